@@ -1,0 +1,162 @@
+package solver
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/leeway-scheduling/leeway/plan"
+)
+
+// A promiser lowers promises towards what is wished for each job.
+//
+// Its invariant is that the witness keeps every promise, so it may stop at any
+// point. Promises only fall. One that is shown not to go lower therefore never
+// will, and a single pass over the jobs leaves none that could be improved alone.
+type promiser struct {
+	witness *witness
+	wishes  []plan.Time
+	budget  *budget
+	search  search
+	tasks   []plan.Task // the question put to the search
+}
+
+// setPromises returns a promise for every job, and a sequence of the jobs with a
+// due that keeps them. The sequence given has no lateness above the one allowed.
+func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising, b *budget) ([]plan.Time, []int) {
+	wished, ceiling := allowed, allowed
+	if rule == PerJob {
+		wished = min(allowed, 0)
+	}
+	var standing, fresh []int
+	wishes := make([]plan.Time, in.dated)
+	for j, task := range in.tasks[:in.dated] {
+		if in.standing[j] == plan.Never {
+			fresh, wishes[j] = append(fresh, j), task.Due+wished
+		} else {
+			standing, wishes[j] = append(standing, j), in.standing[j]
+			ceiling = max(ceiling, in.standing[j]-task.Due)
+		}
+	}
+
+	p := promiser{witness: newWitness(in.tasks, sequence, ceiling, b), wishes: wishes, budget: b, search: search{budget: b}}
+	p.serve(standing)
+	p.serve(fresh)
+
+	promises := slices.Repeat([]plan.Time{plan.Never}, len(in.tasks))
+	for i, step := range p.witness.steps {
+		sequence[i], promises[step.job] = step.job, step.Due
+	}
+	return promises, sequence
+}
+
+// serve grants the jobs as many of their wishes as it can, and brings the rest close.
+func (p *promiser) serve(jobs []int) {
+	if p.grantAll(jobs) {
+		return
+	}
+	// With all material on hand and no ceiling, shortest first grants the most.
+	slices.SortFunc(jobs, func(a, b int) int {
+		return cmp.Or(cmp.Compare(p.witness.of(a).Processing, p.witness.of(b).Processing), a-b)
+	})
+	for _, j := range jobs {
+		if p.budget.spent() {
+			break
+		}
+		p.lower(j, p.wishes[j])
+	}
+	// From here on no job gains at the cost of another.
+	p.witness.promiseEnds(jobs, p.wishes)
+	for _, j := range jobs {
+		if p.budget.spent() {
+			break
+		}
+		p.lowerFully(j)
+	}
+	p.witness.promiseEnds(jobs, p.wishes)
+}
+
+// grantAll grants every wish at once, if a sequence allows it.
+func (p *promiser) grantAll(jobs []int) bool {
+	w := p.witness
+	if slices.ContainsFunc(jobs, func(j int) bool { return w.of(j).end > p.wishes[j] }) {
+		p.tasks = w.appendTasks(p.tasks[:0], 0, len(w.steps))
+		for _, j := range jobs {
+			p.tasks[w.place[j]].Due = p.wishes[j]
+		}
+		if p.search.meetDues(p.tasks, p.budget.left/2) != yes {
+			return false
+		}
+		w.reorder(0, p.search.best)
+	}
+	w.promiseEnds(jobs, p.wishes)
+	return true
+}
+
+// lowerFully gives the job the earliest promise that the others' allow, down to
+// its wish. Most are there already, so it tries one step before each halving.
+func (p *promiser) lowerFully(job int) {
+	tooEarly := p.wishes[job] - 1
+	for halve := false; ; halve = !halve {
+		promise := max(p.witness.of(job).end, p.wishes[job])
+		p.witness.promise(job, promise)
+		if promise-1 <= tooEarly || p.budget.spent() {
+			return
+		}
+		if !halve {
+			if !p.lower(job, promise-1) {
+				return
+			}
+		} else if middle := tooEarly + (promise-tooEarly)/2; !p.lower(job, middle) {
+			tooEarly = middle
+		}
+	}
+}
+
+// lower gives the job the promise, if it finds a witness for it.
+func (p *promiser) lower(job int, promise plan.Time) bool {
+	found := p.witness.advance(job, promise)
+	if found == unknown {
+		found = p.resequence(job, promise)
+	}
+	if found == yes {
+		p.witness.promise(job, promise)
+	}
+	return found == yes
+}
+
+const (
+	// firstMargin is how many jobs to either side a first resequencing takes in.
+	firstMargin = 8
+	// questionShare keeps one hard question from using up the budget of all.
+	questionShare = 16
+)
+
+// resequence searches ever longer stretches of the witness for an order that ends
+// the job by the promise. A stretch that fits between its neighbours proves yes.
+// One that fails even with the machine to itself proves no.
+func (p *promiser) resequence(job int, promise plan.Time) answer {
+	w := p.witness
+	at, goal := w.place[job], w.placeToEndBy(job, promise)
+	for margin := firstMargin; ; margin *= 4 {
+		from, to := max(goal-margin, 0), min(at+1+margin, len(w.steps))
+		whole := 2*(to-from) > len(w.steps)
+		if whole {
+			from, to = 0, len(w.steps)
+		}
+		p.tasks = w.appendTasks(p.tasks[:0], from, to)
+		p.tasks[at-from].Due = promise
+		found := p.search.meetDues(p.tasks, p.budget.left/questionShare)
+		if found == yes && !w.fits(from, p.search.best, p.tasks) {
+			for i, task := range p.tasks {
+				p.tasks[i].Release, p.tasks[i].Due = max(task.Release, w.freeAt(from)), min(task.Due, w.neededAt(to))
+			}
+			if found = p.search.meetDues(p.tasks, p.budget.left/questionShare); found == no {
+				continue
+			}
+		}
+		if found == yes {
+			w.reorder(from, p.search.best)
+		}
+		return found
+	}
+}
