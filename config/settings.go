@@ -1,0 +1,118 @@
+package config
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/rs/zerolog"
+
+	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/orders"
+)
+
+// A setting is one key of the file, with its variable and its flag.
+type setting struct {
+	key      string
+	fallback string
+	// help names the flag's value in back quotes, as pflag expects.
+	help string
+	// apply stores a value, or says what was expected.
+	apply func(c *Config, text string) error
+}
+
+// The keys that need more than their row of the table.
+const (
+	natsKey        = "nats"
+	nowKey         = "now"
+	columnsSection = "columns."
+)
+
+// settings are applied in this order: the unit and the zone come before the values
+// that are read in them.
+var settings = slices.Concat([]setting{
+	{"data", "leeway-data", "keep the journal in `DIR`",
+		func(c *Config, text string) error { return setDirectory(&c.Data, text) }},
+	{"listen", "127.0.0.1:4222", "serve NATS on `HOST:PORT`; port 0 picks a free one",
+		func(c *Config, text string) error { return setAddress(&c.Listen, text) }},
+	{natsKey, "", "connect to the NATS server at `URL`",
+		func(c *Config, text string) error { return setServers(&c.NATS, text) }},
+	{"http", "127.0.0.1:8080", "reserve `HOST:PORT|off` for the operator page",
+		func(c *Config, text string) error { return setOptionalAddress(&c.HTTP, text) }},
+	{"clock", "wall", "take the time from the computer or from the events: `wall|events`",
+		func(c *Config, text string) error { return choose(&c.Clock, text, WallClock, EventClock) }},
+	{"unit", "1m", "the `DURATION` that a plain number counts", setUnit},
+	{"timezone", "local", "read and show dates in `ZONE`, such as Europe/Berlin", setZone},
+	{"target", "optimal", "the lateness to promise: `optimal|on-time|N`", setTarget},
+	{"promise", "per-job", "promise each job the least lateness, or all the same: `per-job|uniform`", setPromise},
+	{"menu", "widened", "let gained slack widen the menu, or not: `widened|strict`",
+		func(c *Config, text string) error { return choose(&c.Menu, text, Widened, Strict) }},
+	{"replan", "order", "re-solve on a violated order, or on a broken guarantee too: `order|guarantee`",
+		func(c *Config, text string) error { return choose(&c.Replan, text, ReplanOnOrder, ReplanOnGuarantee) }},
+	{"releases", "reported", "wait for each release event, or only for its time: `reported|assumed`",
+		func(c *Config, text string) error { return choose(&c.Releases, text, Reported, Assumed) }},
+	{"handover", "0", "add `DURATION` to every job's worst case, for asking and starting",
+		func(c *Config, text string) error { return c.setLength(&c.Handover, text) }},
+	{"tolerance", "1m", "alert when a promise may be missed by more than `DURATION`",
+		func(c *Config, text string) error { return c.setLength(&c.Tolerance, text) }},
+	{"grace", "15m", "wait `DURATION` for an overdue release before setting the job aside",
+		func(c *Config, text string) error { return c.setLength(&c.Grace, text) }},
+	{"date-order", "auto", "read 03/04/2027 day first or month first: `dmy|mdy`", setDateOrder},
+	{nowKey, "", "start no dated job before `TIME` (default: the present)", setNow},
+	{"log.level", "info", "log from this level up: `debug|info|warn|error`", setLogLevel},
+	{"log.format", "auto", "write logs as `auto|text|json`; auto is text on a terminal",
+		func(c *Config, text string) error { return choose(&c.Log.Format, text, AutoLog, TextLog, JSONLog) }},
+}, columnSettings())
+
+func columnSettings() []setting {
+	var all []setting
+	for _, column := range orders.Columns() {
+		all = append(all, setting{key: columnsSection + column, apply: func(c *Config, header string) error {
+			if header == "" {
+				return nil
+			}
+			if c.Columns == nil {
+				c.Columns = map[string]string{}
+			}
+			c.Columns[column] = header
+			return nil
+		}})
+	}
+	return all
+}
+
+const variablePrefix = "LEEWAY_"
+
+func (s setting) flag() string { return strings.ReplaceAll(s.key, ".", "-") }
+
+func (s setting) variable() string {
+	return variablePrefix + strings.ToUpper(strings.ReplaceAll(s.flag(), "-", "_"))
+}
+
+func setLogLevel(c *Config, text string) (err error) {
+	if err := choose(&text, text, "debug", "info", "warn", "error"); err != nil {
+		return err
+	}
+	c.Log.Level, err = zerolog.ParseLevel(text)
+	return err
+}
+
+func setDateOrder(c *Config, text string) error {
+	if strings.EqualFold(text, "auto") {
+		c.DateOrder = ""
+		return nil
+	}
+	return choose(&c.DateOrder, text, orders.DayFirst, orders.MonthFirst)
+}
+
+func setNow(c *Config, text string) (err error) {
+	if text == "" {
+		return nil
+	}
+	if c.Now, err = orders.ParseDate(text, c.Zone, c.DateOrder); err != nil {
+		return err
+	}
+	if units, plain := c.Now.Plain(); plain {
+		_, err = c.ticks(plan.PlainDuration(units))
+	}
+	return err
+}

@@ -1,0 +1,215 @@
+package orders
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// A layout says what each column of a table is.
+type layout struct {
+	headers []header
+	// at is each column's index in a row, or absent.
+	at         [columnCount]int
+	attributes []int
+}
+
+const (
+	absent = -1
+	// noHeader is how the user says that the file lacks a column.
+	noHeader = "none"
+)
+
+func (l *layout) has(c column) bool { return l.at[c] != absent }
+
+func (l *layout) cell(r row, c column) string {
+	if !l.has(c) {
+		return ""
+	}
+	return r.cells[l.at[c]]
+}
+
+// header returns the file's own header, or the column's name if it has none.
+func (l *layout) header(c column) header {
+	if !l.has(c) {
+		return header{text: c.String()}
+	}
+	return l.headers[l.at[c]]
+}
+
+// A mapper builds a layout.
+type mapper struct {
+	layout
+	table  table
+	chosen map[string]string
+	taken  []bool
+	found  *faults
+	failed bool
+}
+
+// mapHeaders finds the columns: first those that the user chose, then those with
+// a usual name. The rest are attributes.
+func mapHeaders(t table, chosen map[string]string, found *faults) (*layout, bool) {
+	m := mapper{table: t, chosen: chosen, taken: make([]bool, len(t.header.cells)), found: found}
+	for _, text := range t.header.cells {
+		m.headers = append(m.headers, parseHeader(text))
+	}
+	for _, name := range slices.Sorted(maps.Keys(chosen)) {
+		if !slices.Contains(columnNames[:], name) {
+			m.fault("cannot map %.60q: expected one of %s", name, strings.Join(columnNames[:], ", "))
+		}
+	}
+	for c := range columnCount {
+		m.at[c] = absent
+		m.takeChosen(c)
+	}
+	for c := range columnCount {
+		m.takeNamed(c, usualNames)
+		m.takeNamed(c, vagueNames)
+	}
+	m.checkRequired()
+	m.keepAttributes()
+	return &m.layout, !m.failed
+}
+
+func (m *mapper) fault(format string, args ...any) {
+	m.found.inRow(m.table.header.number, format, args...)
+	m.failed = true
+}
+
+func (m *mapper) matching(match func(i int, h header) bool) []int {
+	var indices []int
+	for i, h := range m.headers {
+		if match(i, h) {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+func (m *mapper) takeChosen(c column) {
+	wanted, ok := m.chosen[c.String()]
+	if !ok {
+		return
+	}
+	candidates := m.matching(func(_ int, h header) bool { return h.text == wanted })
+	if len(candidates) == 0 && squash(wanted) != "" {
+		candidates = m.matching(func(_ int, h header) bool { return squash(h.text) == squash(wanted) })
+	}
+	if len(candidates) == 0 && wanted != noHeader {
+		m.fault("no header %.60q for the column %s: expected one of %s", wanted, c, quoted(m.table.header.cells))
+	}
+	m.take(c, candidates)
+}
+
+// open reports whether the column is still to be found.
+func (m *mapper) open(c column) bool {
+	_, chosen := m.chosen[c.String()]
+	return !chosen && !m.has(c)
+}
+
+func (m *mapper) takeNamed(c column, names map[string]column) {
+	if !m.open(c) {
+		return
+	}
+	m.take(c, m.matching(func(i int, h header) bool {
+		named, known := names[h.name]
+		return known && named == c && !m.taken[i]
+	}))
+	if h := m.header(c); !c.holdsText() && h.remark != "" && h.unit == 0 {
+		m.fault("%.60q: expected a unit in the brackets, such as (min) or (h); to ignore them, pass --column %s=%.60q", h.text, c, h.text)
+	}
+}
+
+func (m *mapper) take(c column, candidates []int) {
+	var described []string
+	for _, i := range candidates {
+		m.at[c], m.taken[i] = i, true
+		described = append(described, fmt.Sprintf("%.60q (column %d)", m.headers[i].text, i+1))
+	}
+	if len(candidates) > 1 {
+		m.fault("%s and %s could both be %s: rename one, or choose with --column %s=HEADER", described[0], described[1], c, c)
+	}
+}
+
+func (m *mapper) checkRequired() {
+	var missing []string
+	for _, c := range []column{idColumn, processingColumn, dueColumn} {
+		_, chosen := m.chosen[c.String()]
+		// A file may do without dues, if the user says so.
+		excused := chosen && (c == dueColumn || m.chosen[c.String()] != noHeader)
+		if windowed := c.hasWindow() && m.has(c+1) && m.has(c+2); !m.has(c) && !windowed && !excused {
+			missing = append(missing, c.String())
+		}
+	}
+	if len(missing) > 0 {
+		m.fault("no column for %s among %s: expected the header in the first row, between commas, semicolons or tabs; name a column with --column %s=HEADER",
+			strings.Join(missing, ", "), quoted(m.table.header.cells), missing[0])
+	}
+}
+
+func (m *mapper) keepAttributes() {
+	seen := map[string]int{}
+	for i, h := range m.headers {
+		if m.taken[i] {
+			continue
+		}
+		sample := m.firstValue(i)
+		if sample == "" {
+			continue
+		}
+		if h.text == "" {
+			h.text = fmt.Sprintf("column %d", i+1)
+			m.headers[i] = h
+		}
+		if first, repeated := seen[h.text]; repeated {
+			m.fault("%.60q heads both column %d and column %d: rename one", h.text, first+1, i+1)
+		}
+		seen[h.text] = i
+		m.refuseLookalike(h, sample)
+		m.attributes = append(m.attributes, i)
+	}
+}
+
+func (m *mapper) firstValue(i int) string {
+	for _, r := range m.table.rows {
+		if i < len(r.cells) && r.cells[i] != "" {
+			return r.cells[i]
+		}
+	}
+	return ""
+}
+
+// refuseLookalike keeps a misspelt or unusual header from becoming an attribute,
+// which would give a plan that ignores it.
+func (m *mapper) refuseLookalike(h header, sample string) {
+	couldBeTime := strings.ContainsAny(sample[:1], "+-.0123456789")
+	for c := machineColumn; c < columnCount; c++ {
+		if m.open(c) && h.resembles(c) && (c.holdsText() || couldBeTime) {
+			m.fault("%.60q may be the column %s: pass --column %s=%.60q if so, or --column %s=%s to keep it as an attribute",
+				h.text, c, c, h.text, c, noHeader)
+			return
+		}
+	}
+}
+
+// notes lists the headers that were read as something other than their own name.
+func (l *layout) notes() []string {
+	var renamed, kept, notes []string
+	for c := range columnCount {
+		if h := l.header(c); squash(h.text) != squash(c.String()) {
+			renamed = append(renamed, fmt.Sprintf("%s from %q", c, h.text))
+		}
+	}
+	for _, i := range l.attributes {
+		kept = append(kept, l.headers[i].text)
+	}
+	if len(renamed) > 0 {
+		notes = append(notes, "Read "+strings.Join(renamed, ", ")+".")
+	}
+	if len(kept) > 0 {
+		notes = append(notes, "Kept as attributes: "+quoted(kept)+".")
+	}
+	return notes
+}

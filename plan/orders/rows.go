@@ -1,0 +1,155 @@
+package orders
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
+)
+
+const (
+	defaultMachine = "main"
+	maxMachineName = 128
+)
+
+// A rowReader turns rows into orders.
+type rowReader struct {
+	*layout
+	notation notation
+	timeline calendar.Timeline
+	found    *faults
+}
+
+func readRows(t table, l *layout, n notation, found *faults) Book {
+	reader := rowReader{l, n, calendar.Timeline{Unit: n.Unit}, found}
+	if n.dated {
+		// Any zero will do to check dates against each other.
+		reader.timeline.Zero = time.Unix(0, 0)
+	}
+	book := Book{Dated: n.dated, Notes: append(l.notes(), n.notes()...)}
+	names, rowsOf := reader.byMachine(t.rows)
+	for _, name := range names {
+		book.Machines = append(book.Machines, reader.machine(name, rowsOf[name]))
+	}
+	if i := slices.IndexFunc(t.rows, func(r row) bool { return l.has(machineColumn) && l.cell(r, machineColumn) == "" }); i >= 0 {
+		book.Notes = append(book.Notes, fmt.Sprintf("Rows that name no machine, such as row %d, went to %q.", t.rows[i].number, defaultMachine))
+	}
+	if len(t.rows) == 0 && found.count == 0 {
+		found.inFile("has no orders: expected a row for each job below the header")
+	}
+	return book
+}
+
+func (rr rowReader) fault(r row, c column, reason string) {
+	rr.found.inCell(r.number, rr.header(c).text, rr.cell(r, c), reason)
+}
+
+func (rr rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]row) {
+	rowsOf = map[string][]row{}
+	for _, r := range rows {
+		name := cmp.Or(rr.cell(r, machineColumn), defaultMachine)
+		if rowsOf[name] == nil {
+			names = append(names, name)
+		}
+		rowsOf[name] = append(rowsOf[name], r)
+	}
+	return names, rowsOf
+}
+
+func (rr rowReader) machine(name string, rows []row) Machine {
+	if len(name) > maxMachineName || strings.ContainsFunc(name, unicode.IsControl) {
+		rr.fault(rows[0], machineColumn, fmt.Sprintf("expected a name on one line, of at most %d bytes", maxMachineName))
+	}
+	if len(rows) > plan.MaxJobs {
+		rr.found.inRow(rows[plan.MaxJobs].number, "machine %.60q has %d jobs: expected at most %d", name, len(rows), plan.MaxJobs)
+		return Machine{}
+	}
+	orders := make([]plan.Order, len(rows))
+	rowOf := make(map[string]int, len(rows))
+	for i, r := range rows {
+		rr.order(r, &orders[i])
+		if first, repeated := rowOf[orders[i].ID]; repeated {
+			rr.fault(r, idColumn, fmt.Sprintf("expected each id once on machine %.60q, but row %d has it too", name, first))
+		} else if orders[i].ID != "" {
+			rowOf[orders[i].ID] = r.number
+		}
+	}
+	return Machine{name, orders}
+}
+
+func (rr rowReader) order(r row, order *plan.Order) {
+	order.ID, order.Family = rr.cell(r, idColumn), rr.cell(r, familyColumn)
+	order.Attributes = rr.attributesOf(r)
+	unread := rr.times(r, &order.Columns)
+	if order.Due.IsZero() && order.DueMin.IsZero() && isTotal(order.ID) {
+		rr.fault(r, idColumn, "expected a job, not a row of totals: remove it, or give the job a due")
+	}
+	_, err := rr.timeline.Job(*order, 0)
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return
+	}
+	for _, err := range joined.Unwrap() {
+		fault, ok := errors.AsType[*plan.ColumnError](err)
+		if !ok {
+			rr.found.inRow(r.number, "%v", err)
+			continue
+		}
+		// A window with an unreadable cell is bound to look incomplete as well.
+		sameValue := func(c column) bool { return valueOf(c.String()) == valueOf(fault.Column) }
+		if !slices.ContainsFunc(unread, sameValue) {
+			rr.fault(r, column(slices.Index(columnNames[:], fault.Column)), fault.Reason)
+		}
+	}
+}
+
+// valueOf returns "due" for "due_min".
+func valueOf(columnName string) string {
+	value, _, _ := strings.Cut(columnName, "_")
+	return value
+}
+
+// times reads the dates and durations, and returns the columns that it could not.
+func (rr rowReader) times(r row, into *plan.Columns) (unread []column) {
+	dates := [...]*plan.Date{&into.Release, &into.ReleaseMin, &into.ReleaseMax, &into.Due, &into.DueMin, &into.DueMax}
+	durations := [...]*plan.Duration{&into.Processing, &into.ProcessingMin, &into.ProcessingMax, &into.Setup}
+	for c := releaseColumn; c < columnCount; c++ {
+		var err error
+		switch text := rr.cell(r, c); {
+		case text == "":
+		case c.holdsDate():
+			*dates[c-releaseColumn], err = rr.notation.date(text, c, rr.header(c).unit)
+		default:
+			*durations[c-processingColumn], err = parseDuration(text, rr.header(c).unit)
+		}
+		if err != nil {
+			rr.fault(r, c, err.Error())
+			unread = append(unread, c)
+		}
+	}
+	return unread
+}
+
+func (rr rowReader) attributesOf(r row) map[string]string {
+	var attributes map[string]string
+	for _, i := range rr.attributes {
+		if r.cells[i] == "" {
+			continue
+		}
+		if attributes == nil {
+			attributes = make(map[string]string, len(rr.attributes))
+		}
+		attributes[rr.headers[i].text] = r.cells[i]
+	}
+	return attributes
+}
+
+func isTotal(id string) bool {
+	return slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"}, squash(id))
+}
