@@ -1,0 +1,96 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/leeway-scheduling/leeway/events"
+	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
+	"github.com/leeway-scheduling/leeway/plan/orders"
+)
+
+const timeHelp = `A TIME is a date such as "2027-03-15 08:00" or 2027-03-15T08:00:00+01:00, a plain number of units
+from the machine's time zero, or a duration from now such as 45m.`
+
+// A timeFlag is a TIME. It becomes a date only once the configuration and the
+// machine's present are known.
+type timeFlag string
+
+func (f *timeFlag) String() string { return string(*f) }
+func (f *timeFlag) Type() string   { return "TIME" }
+
+func (f *timeFlag) Set(text string) error {
+	_, notDuration := orders.ParseDuration(text)
+	_, notDayFirst := orders.ParseDate(text, time.UTC, orders.DayFirst)
+	_, notMonthFirst := orders.ParseDate(text, time.UTC, orders.MonthFirst)
+	if notDuration != nil && notDayFirst != nil && notMonthFirst != nil {
+		return errors.New(`expected a date such as "2027-03-15 08:00", a number, or a duration from now such as 45m`)
+	}
+	*f = timeFlag(text)
+	return nil
+}
+
+// date resolves a TIME. A duration counts from now or, where that is absent, from
+// the machine's own present, which under the events clock is not the computer's.
+func (r *remote) date(f timeFlag, machine string, now plan.Date) (plan.Date, error) {
+	if f == "" {
+		return plan.Date{}, nil
+	}
+	text := string(f)
+	date, notDate := orders.ParseDate(text, r.cfg.Zone, r.cfg.DateOrder)
+	if _, plain := date.Plain(); notDate == nil && (plain || strings.Contains(text, ":")) {
+		return date, nil
+	}
+	if notDate == nil {
+		// A day alone would be its start for a release, and its end for a due.
+		return plan.Date{}, badInput(fmt.Errorf("%.60q: expected a time of day as well", text))
+	}
+	if strings.Contains(text, ":") {
+		// Never a duration: 14:30 is far more likely meant as a time of day.
+		return plan.Date{}, badInput(fmt.Errorf("%.60q: %w", text, notDate))
+	}
+	length, err := orders.ParseDuration(text)
+	if err != nil {
+		return plan.Date{}, badInput(fmt.Errorf("%.60q: %w", text, notDate))
+	}
+	return r.after(length, machine, now)
+}
+
+func (r *remote) after(length plan.Duration, machine string, now plan.Date) (plan.Date, error) {
+	status, err := call(r, r.StatusPage, machine, events.StatusRequest{Limit: 1})
+	if failure, ok := errors.AsType[*events.Error](err); ok && failure.Code == events.UnknownMachine {
+		status, err = events.Status{At: plan.WallDate(time.Now().In(r.cfg.Zone)), Unit: r.cfg.Unit.String()}, nil
+	}
+	if err != nil {
+		return plan.Date{}, err
+	}
+	if now.IsZero() {
+		now = status.At
+	}
+	timeline := calendar.Timeline{Unit: unitOf(status)}
+	ticks, err := timeline.Duration(length)
+	if err != nil {
+		return plan.Date{}, badInput(fmt.Errorf("%s from now: %w", length, err))
+	}
+	if wall, ok := now.Wall(); ok {
+		timeline.Zero, timeline.Zone = wall, wall.Location()
+		return timeline.Date(ticks), nil
+	}
+	units, _ := now.Plain()
+	return plan.PlainDate(units + timeline.Units(ticks)), nil
+}
+
+// A durationFlag is a DURATION: a plain number of units, or spelled out.
+type durationFlag plan.Duration
+
+func (f *durationFlag) String() string { return plan.Duration(*f).String() }
+func (f *durationFlag) Type() string   { return "DURATION" }
+
+func (f *durationFlag) Set(text string) error {
+	length, err := orders.ParseDuration(text)
+	*f = durationFlag(length)
+	return err
+}
