@@ -11,6 +11,13 @@ type layout struct {
 
 type span struct{ first, last int }
 
+func (s span) width() int { return s.last - s.first + 1 }
+
+// choices is how many places a member with this span has among the tops.
+func (s span) choices() float64 { return float64(s.width() + 1) }
+
+func (s span) mirrored(pyramids int) span { return span{pyramids - 1 - s.last, pyramids - 1 - s.first} }
+
 // keys returns keys that give exactly this layout. The tops' keys rise strictly,
 // and lie just inside the dates of their members. A member keeps its own dates,
 // clipped at the nearest tops that it may not pass.

@@ -20,9 +20,10 @@ type promiser struct {
 	tasks   []plan.Task // the question put to the search
 }
 
-// setPromises returns a promise for every job, and a sequence of the jobs with a
-// due that keeps them. The sequence given has no lateness above the one allowed.
-func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising, b *budget) ([]plan.Time, []int) {
+// setPromises returns the tasks with a promise in place of each due, and a sequence
+// of the jobs with a due that keeps them. The sequence given has no lateness above
+// the one allowed.
+func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising, b *budget) ([]plan.Task, []int) {
 	wished, ceiling := allowed, allowed
 	if rule == PerJob {
 		wished = min(allowed, 0)
@@ -42,11 +43,11 @@ func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising,
 	p.serve(standing)
 	p.serve(fresh)
 
-	promises := slices.Repeat([]plan.Time{plan.Never}, len(in.tasks))
-	for i, step := range p.witness.steps {
-		sequence[i], promises[step.job] = step.job, step.Due
+	promised := slices.Clone(in.tasks)
+	for _, step := range p.witness.steps {
+		promised[step.job].Due = step.Due
 	}
-	return promises, sequence
+	return promised, p.witness.sequence()
 }
 
 // serve grants the jobs as many of their wishes as it can, and brings the rest close.

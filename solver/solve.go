@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/leeway-scheduling/leeway/plan"
 )
@@ -73,14 +74,14 @@ func Solve(ctx context.Context, p Problem) (Plan, error) {
 	if p.Target.given {
 		allowed = max(allowed, in.units(p.Target.lateness))
 	}
-	promises, witness := setPromises(in, best.Sequence, allowed, p.Promising, newBudget(ctx, p.Budget, len(p.Jobs)))
+	promised, witness := setPromises(in, best.Sequence, allowed, p.Promising, newBudget(ctx, p.Budget, len(p.Jobs)))
 	// Where the first search was cut short, the second may have come upon better.
 	best.Lmax = min(best.Lmax, maxLateness(in.tasks, witness))
 	witness = in.withUndated(witness)
 
-	keys := widen(ctx, in.tasks, promises, witness).keys(in.tasks)
+	keys := widen(promised, witness, newBudget(ctx, math.MaxInt64, 0)).keys(in.tasks)
 
-	result := in.asPlan(promises, keys)
+	result := in.asPlan(promised, keys)
 	result.Witness = in.asRows(witness)
 	result.Lmax, result.LowerBound = in.ticks(best.Lmax), in.ticks(best.LowerBound)
 	result.TargetMet = !p.Target.given || result.Lmax <= p.Target.lateness
@@ -94,17 +95,17 @@ func Solve(ctx context.Context, p Problem) (Plan, error) {
 }
 
 // asPlan returns the promises and keys in the caller's order and in ticks.
-func (in instance) asPlan(promises []plan.Time, keys []plan.Interval) Plan {
+func (in instance) asPlan(promised []plan.Task, keys []plan.Interval) Plan {
 	result := Plan{
 		PromisedLateness: -plan.Never,
 		Keys:             make([]plan.Interval, len(keys)),
-		Promises:         make([]plan.Time, len(promises)),
+		Promises:         make([]plan.Time, len(promised)),
 	}
 	for j, row := range in.rows {
 		result.Keys[row] = plan.Interval{Release: in.ticks(keys[j].Release), Due: in.ticks(keys[j].Due)}
-		result.Promises[row] = in.ticks(promises[j])
+		result.Promises[row] = in.ticks(promised[j].Due)
 		if j < in.dated {
-			result.PromisedLateness = max(result.PromisedLateness, in.ticks(promises[j]-in.tasks[j].Due))
+			result.PromisedLateness = max(result.PromisedLateness, in.ticks(promised[j].Due-in.tasks[j].Due))
 		}
 	}
 	return result

@@ -1,16 +1,145 @@
 package solver
 
 import (
-	"context"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/leeway-scheduling/leeway/plan"
 )
 
-// widen returns a layout whose every sequence keeps the promises that the witness keeps.
-func widen(_ context.Context, _ []plan.Task, _ []plan.Time, witness []int) layout {
-	l := layout{witness, make([]span, len(witness))}
-	for k, j := range witness {
-		l.spans[j] = span{k, k}
+const (
+	// The passes of widen share a fixed amount of work, counted in jobs.
+	passWork                 = 1000
+	fewestPasses, mostPasses = 3, 16
+	// promotions is how often a pass adds tops and grows again.
+	promotions = 2
+	// longestReach is how far a job is moved, in places or in pyramids. It keeps the
+	// work linear, and costs little: flexibility is the logarithm of the reach.
+	longestReach = 2048
+)
+
+// blockSizes are tried in turn. Large blocks suit long stretches with much slack.
+var blockSizes = [...]int{10, 10, 8, 6, 4, 3, 5, 2}
+
+// widen returns a wide layout whose every sequence keeps the promises that the
+// sequence keeps. Each task's Due is its promise.
+//
+// A pass cuts a sequence into pyramids and grows them. The middle of each job's
+// pyramids is then a better place for it than the one it started from, so those
+// middles give the next pass its sequence. The widest pass wins.
+func widen(tasks []plan.Task, sequence []int, b *budget) layout {
+	if len(tasks) == 0 {
+		return layout{}
 	}
-	return l
+	var (
+		best, latest layout
+		bestWidth    = -1.0
+		g            = newGrower(tasks, b)
+		jitter       = rand.New(rand.NewPCG(1, 1))
+	)
+	sequence = centred(tasks, sequence, b)
+	for pass := range min(max(passWork/len(tasks), fewestPasses), mostPasses) {
+		if pass > 0 {
+			if b.spent() {
+				break
+			}
+			sequence = latest.middles(jitter)
+		}
+		// A cut uses up slack from the end it starts at, so the passes change ends.
+		g.cut(sequence, blockSizes[pass%len(blockSizes)], pass%2 == 1)
+		g.grow()
+		for i := 0; i < promotions && !b.spent() && g.promote(); i++ {
+			g.grow()
+		}
+		latest = g.layout()
+		if width := g.width(); width > bestWidth {
+			best, bestWidth = latest, width
+		}
+	}
+	return best
+}
+
+// centred moves jobs towards the middle of the time between release and promise,
+// as far as the promises allow, so that they have room to grow on both sides.
+func centred(tasks []plan.Task, sequence []int, b *budget) []int {
+	w := newWitness(tasks, sequence, 0, b)
+	finish := w.freeAt(len(sequence))
+	middle := func(s *step) plan.Time { return s.Release + min(s.Due, finish) }
+	for at := 1; at < len(w.steps) && !b.spent(); at++ {
+		moving, needed, to := w.steps[at], w.neededAt(at+1), at
+		for to > max(at-longestReach, 0) && middle(&w.steps[to-1]) > middle(&moving) {
+			passed := &w.steps[to-1]
+			needed = min(needed, passed.Due) - passed.Processing
+			if start := passed.end - passed.Processing; start < moving.Release || start+moving.Processing > needed {
+				break
+			}
+			to--
+		}
+		w.move(at, to)
+	}
+	return w.sequence()
+}
+
+// middles returns a sequence with each job near the middle of its pyramids. Every
+// order that respects the pyramids keeps the promises; see grower.
+func (l layout) middles(jitter *rand.Rand) []int {
+	const pyramidLength = 1024
+	places := make([]keyed, len(l.spans))
+	for j, s := range l.spans {
+		share := pyramidLength*3/8 + jitter.IntN(pyramidLength/4)
+		places[j] = keyed{plan.Time(s.first*pyramidLength + share*s.width()), j}
+	}
+	sortKeyed(places)
+	sequence := make([]int, len(places))
+	for i, place := range places {
+		sequence[i] = place.job
+	}
+	return sequence
+}
+
+// cut starts a layout from a sequence. Each pyramid is a block of consecutive jobs,
+// as many as keep every promise in any order, up to the size given.
+func (g *grower) cut(sequence []int, size int, backwards bool) {
+	tasks := g.tasks
+	if backwards {
+		tasks, sequence = g.mirroredTasks, slices.Clone(sequence)
+		slices.Reverse(sequence)
+	}
+	w := &g.witness
+	w.reset(tasks, sequence, 0)
+	g.tops = g.tops[:0]
+	for from, now := 0, -plan.Never; from < len(sequence); {
+		to, end := w.block(from, size, now)
+		top := sequence[from]
+		for _, j := range sequence[from:to] {
+			g.spans[j] = span{len(g.tops), len(g.tops)}
+			if g.stiffness[j] > g.stiffness[top] {
+				top = j
+			}
+		}
+		g.tops = append(g.tops, top)
+		from, now = to, end
+	}
+	if backwards {
+		slices.Reverse(g.tops)
+		for j, s := range g.spans {
+			g.spans[j] = s.mirrored(len(g.tops))
+		}
+	}
+	g.enlist()
+}
+
+// block returns the longest run of steps from the place on that may go in any order
+// once the machine is free, and when it ends at worst. One step always may.
+func (w *witness) block(from, size int, free plan.Time) (to int, end plan.Time) {
+	start, work, promise := free, plan.Time(0), plan.Never
+	for to = from; to < min(from+size, len(w.steps)); to++ {
+		s := &w.steps[to]
+		start, work, promise = max(start, s.Release), work+s.Processing, min(promise, s.Due)
+		if to > from && start+work > min(promise, w.neededAt(to+1)) {
+			break
+		}
+		end = start + work
+	}
+	return to, end
 }

@@ -25,13 +25,26 @@ type step struct {
 
 // newWitness promises each job of the sequence its due plus the lateness.
 func newWitness(tasks []plan.Task, sequence []int, lateness plan.Time, b *budget) *witness {
-	w := &witness{steps: make([]step, len(sequence)), place: make([]int, len(sequence)), budget: b}
+	w := &witness{budget: b}
+	w.reset(tasks, sequence, lateness)
+	return w
+}
+
+func (w *witness) reset(tasks []plan.Task, sequence []int, lateness plan.Time) {
+	w.steps, w.place = resized(w.steps, len(sequence)), resized(w.place, len(sequence))
 	for i, j := range sequence {
 		w.steps[i] = step{job: j, Task: tasks[j]}
 		w.steps[i].Due += lateness
 	}
 	w.retime(0, len(sequence))
-	return w
+}
+
+func (w *witness) sequence() []int {
+	sequence := make([]int, len(w.steps))
+	for i := range w.steps {
+		sequence[i] = w.steps[i].job
+	}
+	return sequence
 }
 
 func (w *witness) of(job int) *step { return &w.steps[w.place[job]] }
@@ -147,10 +160,16 @@ func (w *witness) advance(job int, promise plan.Time) answer {
 	case blocker >= 0 || now > w.neededAt(at+1):
 		return unknown
 	}
-	copy(w.steps[goal+1:], w.steps[goal:at])
-	w.steps[goal] = moving
-	w.retime(goal, at+1)
+	w.move(at, goal)
 	return yes
+}
+
+// move takes a step to an earlier place.
+func (w *witness) move(at, to int) {
+	moving := w.steps[at]
+	copy(w.steps[to+1:], w.steps[to:at])
+	w.steps[to] = moving
+	w.retime(to, at+1)
 }
 
 // overloaded reports whether some of the steps up to the place, all promised by
