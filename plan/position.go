@@ -50,6 +50,9 @@ func (p *Position) IsChoice(job int) bool {
 	return p.spans[job].First <= p.spans[p.byLast[0]].Last
 }
 
+// Precedes reports whether every remaining sequence runs job a before job b.
+func (p *Position) Precedes(a, b int) bool { return p.spans[a].Last < p.spans[b].First }
+
 // Start removes a remaining job as it starts. If the job was a choice, the cursor
 // moves to its first slot, which keeps the most sequences open.
 func (p *Position) Start(job int) {

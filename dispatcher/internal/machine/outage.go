@@ -1,0 +1,110 @@
+package machine
+
+import (
+	"fmt"
+
+	"github.com/leeway-scheduling/leeway/events"
+	"github.com/leeway-scheduling/leeway/plan"
+)
+
+// An outage is the latest breakdown.
+type outage struct {
+	Down bool `json:"down,omitempty"`
+	// Since is when the machine last went down or came up, if Reported.
+	Since    plan.Time `json:"since,omitempty"`
+	Reported bool      `json:"reported,omitempty"`
+	// Until is the estimated end, if Estimated.
+	Until     plan.Time `json:"until,omitempty"`
+	Estimated bool      `json:"estimated,omitempty"`
+	Alert     string    `json:"alert,omitempty"`
+}
+
+// openEnded reports whether the machine is down with no estimate left to go by.
+func (m *Machine) openEnded() bool {
+	return m.Outage.Down && (!m.Outage.Estimated || m.Outage.Until < m.Now)
+}
+
+func (m *Machine) downUntil() plan.Date {
+	if !m.Outage.Down || m.openEnded() {
+		return plan.Date{}
+	}
+	return m.date(m.Outage.Until)
+}
+
+func (m *Machine) prepareDown(event events.Event) (effect, error) {
+	until := plan.Never
+	if !event.Until.IsZero() {
+		var err error
+		if until, err = m.place(&m.state, "until", event.Until); err != nil {
+			return nil, err
+		}
+	}
+	return func(at plan.Time) blame { return m.goDown(at, until) }, nil
+}
+
+func (m *Machine) goDown(at, until plan.Time) blame {
+	before := m.Outage
+	switch {
+	case !before.Down && before.Reported && at < before.Since:
+		return blame{} // its own up has overtaken it
+	case !before.Down:
+		m.Outage = outage{Down: true, Since: at, Reported: true}
+	}
+	if until != plan.Never {
+		m.Outage.Until, m.Outage.Estimated = until, true
+	}
+	if m.Outage != before {
+		m.outdateSolve()
+		m.alertDown()
+	}
+	return m.silentBlame()
+}
+
+func (m *Machine) alertDown() {
+	o := m.outlook()
+	alert := m.alertOn(o.atRisk())
+	alert.Kind, alert.Cause = events.MachineDown, events.CauseBreakdown
+	alert.Explanation = m.describeOutage() + "."
+	if o.latestFree < plan.Never/2 {
+		if m.openEnded() {
+			alert.Severity = events.Critical // nothing bounds any job's end
+		}
+		if _, lead := m.freeAt(m.Now); o.excess <= 0 {
+			alert.Explanation += fmt.Sprintf(" Every promise is kept if it is up by %s.", m.moment(o.latestFree-lead))
+		}
+	}
+	m.Outage.Alert = m.fire(m.Outage.Alert, alert)
+}
+
+func (m *Machine) describeOutage() string {
+	if m.openEnded() {
+		return fmt.Sprintf("The machine has been down since %s, with no end in sight", m.moment(m.Outage.Since))
+	}
+	return fmt.Sprintf("The machine is down from %s until about %s", m.moment(m.Outage.Since), m.moment(m.Outage.Until))
+}
+
+func (m *Machine) prepareUp(at plan.Time) (effect, error) {
+	if m.Outage.Down && at < m.Outage.Since {
+		return nil, events.Errorf(events.BadRequest, "the machine went down at %s, after this up", m.moment(m.Outage.Since))
+	}
+	return m.comeUp, nil
+}
+
+func (m *Machine) comeUp(at plan.Time) blame {
+	was := m.Outage
+	if !was.Down {
+		if !was.Reported || at > was.Since {
+			m.Outage = outage{Since: at, Reported: true}
+		}
+		return blame{}
+	}
+	if j := m.running(); j != nil {
+		m.Run.End += max(0, at-max(was.Since, j.Started))
+	} else {
+		m.FreeSince = max(m.FreeSince, at)
+	}
+	m.Outage = outage{Since: at, Reported: true}
+	m.outdateSolve()
+	m.resolve(was.Alert, fmt.Sprintf("The machine is up again, after %s.", m.length(at-was.Since)))
+	return blame{events.CauseBreakdown, "The machine was down for " + m.length(at-was.Since)}
+}

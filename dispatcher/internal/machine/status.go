@@ -1,0 +1,95 @@
+package machine
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/leeway-scheduling/leeway/events"
+	"github.com/leeway-scheduling/leeway/plan"
+)
+
+const listedAlerts = 100
+
+// Status returns the machine's state with one page of its jobs. While a solve is
+// pending it returns [ErrNeedsPlan] to a patient caller.
+func (m *Machine) Status(wall time.Time, request events.StatusRequest, patient bool) (events.Status, error) {
+	if err := m.advanceRequest(wall, request.At); err != nil {
+		return events.Status{}, err
+	}
+	m.settle(blame{})
+	if m.Replanning.Pending && patient {
+		return events.Status{}, ErrNeedsPlan
+	}
+
+	status, o := m.Summary(), m.outlook()
+	ids := m.sortedIDs()
+	from, found := slices.BinarySearch(ids, request.After)
+	if found {
+		from++
+	}
+	page := ids[from:]
+	if limit := min(cmp.Or(request.Limit, events.PageSize), events.PageSize); len(page) > limit {
+		page = page[:limit]
+		status.After = page[limit-1]
+	}
+	status.Jobs = make([]events.JobStatus, len(page))
+	for i, id := range page {
+		status.Jobs[i] = m.jobStatus(m.jobs[id], o)
+	}
+	return status, nil
+}
+
+// Summary is the status without its jobs, as of the last input.
+func (m *Machine) Summary() events.Status {
+	status := events.Status{
+		Machine: m.token, Name: m.Name, At: m.date(m.Now), Unit: spellUnit(m.settings.Unit),
+		Plan: max(m.Plans, 1), Planning: m.Replanning.Pending, Guarantee: events.Holds,
+		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open),
+	}
+	if m.HasZero {
+		status.Zero = m.date(0)
+	}
+	if m.Breach.Alert != "" {
+		status.Guarantee = events.Broken
+	}
+	firing := m.firingAlerts()
+	status.Alerts = append([]events.Alert{}, firing[:min(len(firing), listedAlerts)]...)
+
+	o := m.outlook()
+	promised, worst := -plan.Never, -plan.Never
+	for j, end := range o.covered {
+		if j.Promise != plan.Never {
+			promised, worst = max(promised, j.Promise-j.Due.Min), max(worst, end-j.Due.Min)
+		}
+	}
+	if promised == -plan.Never {
+		return status
+	}
+	line := m.timeline()
+	status.PromisedLateness = new(line.Units(promised))
+	if !m.openEnded() {
+		status.WorstLateness, status.Slack = new(line.Units(worst)), new(line.Units(-o.excess))
+	}
+	return status
+}
+
+func (m *Machine) jobStatus(j *job, o outlook) events.JobStatus {
+	status := events.JobStatus{
+		ID: j.ID, Attempt: j.Attempt, State: j.State,
+		Release: m.date(j.Release.Max), Due: m.date(j.Due.Min), Promise: m.date(j.Promise),
+		Family: j.Family, Attributes: j.attributes(),
+	}
+	if j.State == events.Ready || j.State == events.Running || j.State == events.Done {
+		status.Release = m.date(j.Arrival)
+	}
+	if j.State == events.Running || j.State == events.Done {
+		status.Started = m.date(j.Started)
+	}
+	if j.State == events.Done {
+		status.Completed = m.date(j.Ended)
+	} else if !m.openEnded() {
+		status.WorstCompletion = m.date(o.worstOf(j))
+	}
+	return status
+}
