@@ -1,0 +1,128 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// A Message is what a stream has stored.
+type Message struct {
+	Subject string    `json:"subject"`
+	Seq     uint64    `json:"seq"`
+	Stored  time.Time `json:"time"`
+	Body    []byte    `json:"data"`
+}
+
+// A stream reads single messages. It speaks the API itself, since the client
+// library takes a message's place from headers that its publisher can set too,
+// and fails on headers that it cannot parse: either would block a machine for good.
+type stream struct {
+	jetstream.Stream
+	conn *nats.Conn
+	name string
+	// direct reads are faster, but on a replicated stream they may lag.
+	direct bool
+}
+
+// A query selects one message.
+type query struct {
+	Seq     uint64 `json:"seq,omitempty"`
+	NextFor string `json:"next_by_subj,omitempty"`
+	LastFor string `json:"last_by_subj,omitempty"`
+}
+
+// openStream leaves a stream that exists as its operator has set it up.
+func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, error) {
+	opened, err := s.js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		opened, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name:        name,
+			Subjects:    []string{subjects},
+			Storage:     jetstream.FileStorage,
+			Discard:     jetstream.DiscardNew,
+			AllowDirect: true,
+		})
+	}
+	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
+		return stream{}, fmt.Errorf("the NATS server at %s has no JetStream: start it with --jetstream", s.PublicURL())
+	}
+	if err != nil {
+		return stream{}, fmt.Errorf("cannot open the stream %s: %w", name, err)
+	}
+	config := opened.CachedInfo().Config
+	return stream{Stream: opened, conn: s.conn, name: name, direct: config.AllowDirect && config.Replicas <= 1 && s.conn.ConnectedClusterName() == ""}, nil
+}
+
+// get returns nil if there is no such message.
+func (s stream) get(ctx context.Context, q query) (*Message, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	request, err := json.Marshal(q)
+	if err != nil {
+		return nil, err
+	}
+	if s.direct {
+		reply, err := s.conn.RequestWithContext(ctx, "$JS.API.DIRECT.GET."+s.name, request)
+		if err != nil && !errors.Is(err, nats.ErrNoResponders) {
+			return nil, fmt.Errorf("reading %s: %w", s.name, err)
+		}
+		if message, plain := readDirect(reply); plain {
+			return message, nil
+		}
+	}
+	message, err := s.getFromLeader(ctx, request)
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", s.name, err)
+	}
+	return message, nil
+}
+
+// readDirect reads the reply to a direct get, if that leaves no room for doubt.
+func readDirect(reply *nats.Msg) (message *Message, plain bool) {
+	if reply == nil {
+		return nil, false
+	}
+	subjects := reply.Header.Values(jetstream.SubjectHeader)
+	seqs := reply.Header.Values(jetstream.SequenceHeader)
+	stamps := reply.Header.Values(jetstream.TimeStampHeaer)
+	if len(subjects) != 1 || len(seqs) != 1 || len(stamps) != 1 {
+		return nil, len(seqs) == 0 && reply.Header.Get("Status") == "404"
+	}
+	seq, badSeq := strconv.ParseUint(seqs[0], 10, 64)
+	stored, badStamp := time.Parse(time.RFC3339Nano, stamps[0])
+	return &Message{Subject: subjects[0], Seq: seq, Stored: stored, Body: reply.Data}, badSeq == nil && badStamp == nil
+}
+
+func (s stream) getFromLeader(ctx context.Context, request []byte) (*Message, error) {
+	reply, err := s.conn.RequestWithContext(ctx, "$JS.API.STREAM.MSG.GET."+s.name, request)
+	if err != nil {
+		return nil, err
+	}
+	var answer struct {
+		Message *Message            `json:"message"`
+		Error   *jetstream.APIError `json:"error"`
+	}
+	if err := json.Unmarshal(reply.Data, &answer); err != nil {
+		return nil, err
+	}
+	if answer.Error != nil && answer.Error.ErrorCode != jetstream.JSErrCodeMessageNotFound {
+		return nil, answer.Error
+	}
+	return answer.Message, nil
+}
+
+// subjects returns those that match the filter and hold a message.
+func (s stream) subjects(ctx context.Context, filter string) (map[string]uint64, error) {
+	info, err := s.Info(ctx, jetstream.WithSubjectFilter(filter))
+	if err != nil {
+		return nil, fmt.Errorf("listing %s: %w", s.name, err)
+	}
+	return info.State.Subjects, nil
+}

@@ -1,0 +1,172 @@
+package dispatcher
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/micro"
+
+	"github.com/leeway-scheduling/leeway/events"
+)
+
+// protocolVersion is what the service tells those who discover it.
+const protocolVersion = "1.0.0"
+
+// A service takes requests off NATS. Its handlers only decode and hand over, so
+// that no machine holds up another.
+type service struct {
+	shop    *shop
+	micro   micro.Service
+	staging staging
+}
+
+func startService(shop *shop) (*service, error) {
+	s := &service{shop: shop}
+	var err error
+	s.micro, err = micro.AddService(shop.store.Conn(), micro.Config{
+		Name:        "leeway",
+		Version:     protocolVersion,
+		Description: "Tells each machine which job to run next",
+	})
+	if err == nil {
+		err = s.addEndpoints()
+	}
+	if err == nil {
+		// A request sent after "ready" must find the subscriptions.
+		err = shop.store.Conn().Flush()
+	}
+	if err != nil {
+		s.stop()
+		return nil, fmt.Errorf("cannot offer the service: %w", err)
+	}
+	return s, nil
+}
+
+func (s *service) addEndpoints() error {
+	for _, endpoint := range []struct {
+		topic   events.Topic
+		handler micro.Handler
+	}{
+		{events.TopicNext, handle(s, s.next)},
+		{events.TopicStatus, handle(s, s.status)},
+		{events.TopicReplan, handle(s, s.replan)},
+		{events.TopicLoad, handle(s, s.load)},
+		{events.TopicHistory, handle(s, s.history)},
+		{events.TopicAck, handle(s, s.ack)},
+	} {
+		subject := micro.WithEndpointSubject(endpoint.topic.Subject(events.AnyMachine))
+		if err := s.micro.AddEndpoint(string(endpoint.topic), endpoint.handler, subject); err != nil {
+			return err
+		}
+	}
+	return s.micro.AddEndpoint("machines", handle(s, s.machines), micro.WithEndpointSubject(events.MachinesSubject))
+}
+
+// stop returns once every request that reached us has been handed over.
+func (s *service) stop() {
+	defer s.staging.clear()
+	if s.micro == nil {
+		return
+	}
+	if err := s.micro.Stop(); err != nil {
+		s.shop.log.Warn().Err(err).Msg("cannot withdraw the service")
+	}
+	conn := s.shop.store.Conn()
+	if conn.IsConnected() {
+		_ = conn.FlushTimeout(time.Second) // without a server, no more requests come either
+	}
+	handled := make(chan struct{})
+	if conn.Barrier(func() { close(handled) }) == nil {
+		select {
+		case <-handled:
+		case <-time.After(drainTime):
+		}
+	}
+}
+
+// An exchange is what a handler knows of a request, besides its body.
+type exchange struct {
+	machine string
+	size    int
+	replier
+}
+
+func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handler {
+	return micro.HandlerFunc(func(request micro.Request) {
+		subject := request.Subject()
+		if request.Reply() != "" && !isInbox(request.Reply()) {
+			s.shop.log.Warn().Str("subject", subject).Str("reply", request.Reply()).Msg("ignored a request whose reply subject is no inbox")
+			return
+		}
+		x := exchange{
+			machine: subject[strings.LastIndex(subject, ".")+1:],
+			size:    len(request.Data()),
+			replier: replier{shop: s.shop, inbox: request.Reply()},
+		}
+		if err := events.CheckToken(x.machine); err != nil {
+			x.fail(err)
+			return
+		}
+		body, err := events.DecodeRequest[R](request.Data())
+		if err != nil {
+			x.fail(err)
+			return
+		}
+		handler(x, body)
+	})
+}
+
+func (s *service) next(x exchange, r events.NextRequest) {
+	s.shop.submit(x.machine, nextCall(r, whole[events.Decision](x.replier)).briefly(s.shop.settings))
+}
+
+func (s *service) status(x exchange, r events.StatusRequest) {
+	s.shop.submit(x.machine, statusCall(r, paged(x.replier, cutStatus)).briefly(s.shop.settings))
+}
+
+func (s *service) replan(x exchange, r events.ReplanRequest) {
+	s.shop.submit(x.machine, replanCall(r, paged(x.replier, cutStatus)))
+}
+
+func (s *service) ack(x exchange, r events.AckRequest) {
+	s.shop.submit(x.machine, ackCall(r, whole[events.Alert](x.replier)))
+}
+
+func (s *service) load(x exchange, r events.LoadRequest) {
+	answer := whole[events.Loaded](x.replier)
+	if r.Parts <= 1 {
+		r.Part, r.Parts = 0, 0
+		s.shop.submit(x.machine, loadCall(r, answer))
+		return
+	}
+	key := loadKey{machine: x.machine, id: r.ID}
+	joined, loaded, err := s.staging.add(key, r, x.size)
+	if joined == nil {
+		answer(loaded, err)
+		return
+	}
+	s.shop.submit(x.machine, loadCall(*joined, func(loaded events.Loaded, err error) {
+		s.staging.settle(key, loaded, err)
+		answer(loaded, err)
+	}))
+}
+
+func (s *service) history(x exchange, r events.HistoryRequest) {
+	s.shop.submit(x.machine, headCall(func(head uint64, err error) {
+		if err != nil {
+			x.fail(err)
+			return
+		}
+		read(s.shop, func(ctx context.Context) (historyPage, error) {
+			return s.shop.history(ctx, x.machine, head, r)
+		}, paged(x.replier, cutHistory))
+	}).briefly(s.shop.settings))
+}
+
+func (s *service) machines(x exchange, r events.MachinesRequest) {
+	read(s.shop, func(ctx context.Context) (events.Machines, error) {
+		return s.shop.list(ctx, r)
+	}, paged(x.replier, cutMachines))
+}

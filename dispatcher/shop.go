@@ -1,0 +1,203 @@
+package dispatcher
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
+	"github.com/leeway-scheduling/leeway/events"
+	"github.com/leeway-scheduling/leeway/solver"
+)
+
+const (
+	// drainTime is how long the requests under way may take after a stop.
+	drainTime = 5 * time.Second
+	// maxReaders bounds the listings and history pages being put together.
+	maxReaders = 64
+)
+
+var (
+	errStopping = events.Errorf(events.Unavailable, "the dispatcher is stopping")
+	errBusy     = events.Errorf(events.Unavailable, "too many requests are waiting: try again")
+)
+
+// A shop holds the owners, and what they share.
+type shop struct {
+	store    *store.Store
+	settings machine.Settings
+	log      zerolog.Logger
+	watch    *store.Watch
+	solve    solveFunc
+	cores    chan struct{} // one token for each solve that runs
+	readers  errgroup.Group
+
+	// ctx outlives Serve's by the time that draining takes.
+	ctx      context.Context
+	abort    context.CancelFunc
+	draining chan struct{}
+	running  sync.WaitGroup
+
+	mu     sync.Mutex
+	owners map[string]*owner
+	closed bool
+}
+
+func newShop(st *store.Store, settings machine.Settings, options Options) *shop {
+	s := &shop{
+		store:    st,
+		settings: settings,
+		log:      options.Log,
+		solve:    options.solve,
+		cores:    make(chan struct{}, runtime.GOMAXPROCS(0)),
+		draining: make(chan struct{}),
+		owners:   map[string]*owner{},
+	}
+	if s.solve == nil {
+		s.solve = solver.Solve
+	}
+	s.ctx, s.abort = context.WithCancel(context.Background())
+	s.readers.SetLimit(maxReaders)
+	return s
+}
+
+// open replays every machine before it lets any run, so that a start that is
+// refused has written nothing.
+func (s *shop) open(ctx context.Context) error {
+	tokens, upTo, err := s.store.Machines(ctx)
+	if err != nil {
+		return err
+	}
+	owners := make([]*owner, len(tokens))
+	replays, replayCtx := errgroup.WithContext(ctx)
+	replays.SetLimit(2 * cap(s.cores))
+	for i, token := range tokens {
+		owners[i] = newOwner(s, token)
+		replays.Go(func() error {
+			if err := owners[i].replay(replayCtx); err != nil {
+				return fmt.Errorf("machine %q: %w", token, err)
+			}
+			return nil
+		})
+	}
+	if err := replays.Wait(); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	for _, o := range owners {
+		s.start(o)
+	}
+	s.mu.Unlock()
+	s.watch, err = s.store.Watch(ctx, upTo, s.announce)
+	return err
+}
+
+// close lets the owners answer what they have taken, and waits for them.
+func (s *shop) close() {
+	if s.watch != nil {
+		s.watch.Stop()
+	}
+	s.mu.Lock()
+	s.closed = true
+	s.mu.Unlock()
+	close(s.draining)
+	limit := time.AfterFunc(drainTime, s.abort)
+	s.running.Wait()
+	_ = s.readers.Wait() // readers answer their errors
+	limit.Stop()
+	s.abort()
+}
+
+// start needs the lock.
+func (s *shop) start(o *owner) {
+	s.owners[o.token] = o
+	s.running.Go(o.run)
+}
+
+// ownerOf needs the lock. It starts an owner for any token, as only the journal
+// and the events can tell whether there is such a machine.
+func (s *shop) ownerOf(token string) *owner {
+	if s.owners[token] == nil {
+		s.start(newOwner(s, token))
+	}
+	return s.owners[token]
+}
+
+// retire removes an owner, unless something has just come for it.
+func (s *shop) retire(o *owner) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(o.inbox) > 0 || len(o.news) > 0 {
+		return false
+	}
+	delete(s.owners, o.token)
+	return true
+}
+
+// submit hands a call to the machine's owner, or fails it. It never blocks.
+func (s *shop) submit(token string, c *call) {
+	if err := s.enqueue(token, c); err != nil {
+		c.finish(err)
+	}
+}
+
+func (s *shop) enqueue(token string, c *call) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return errStopping
+	}
+	select {
+	case s.ownerOf(token).inbox <- c:
+		return nil
+	default:
+		return errBusy
+	}
+}
+
+// announce tells an owner that its machine has a new event.
+func (s *shop) announce(subject string, seq uint64) {
+	token, kind := events.SplitEventSubject(subject)
+	if events.CheckToken(token) != nil || kind == "" {
+		s.skip(subject, seq)
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.closed {
+		select {
+		case s.ownerOf(token).news <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// skip reports an event whose subject no owner reads.
+func (s *shop) skip(subject string, seq uint64) {
+	const reason = "expected the subject " + events.EventsPrefix + "<machine>.<type>"
+	s.log.Warn().Str("subject", subject).Str("error", reason).Msg("skipped an event")
+	token, _ := events.SplitEventSubject(subject)
+	if events.CheckToken(token) != nil {
+		return
+	}
+	rejected := events.Rejected{Subject: subject, Error: reason}
+	if stored, _ := s.store.Event(s.ctx, seq); stored != nil {
+		event, _ := events.DecodeEvent("", stored.Body) // fails, but finds the id
+		rejected.ID = event.ID
+	}
+	publish(s, events.TopicRejected.Subject(token), rejected)
+}
+
+// read runs a slow read beside the owners, and answers with its result.
+func read[T any](s *shop, result func(context.Context) (T, error), answer func(T, error)) {
+	if !s.readers.TryGo(func() error { answer(result(s.ctx)); return nil }) {
+		var none T
+		answer(none, errBusy)
+	}
+}
