@@ -63,7 +63,6 @@ const (
 	CauseReturn       Cause = "return"
 	CauseRequested    Cause = "requested"
 	CauseGuarantee    Cause = "guarantee"
-	CauseSettings     Cause = "settings"
 	CauseBadEvent     Cause = "bad_event"
 )
 

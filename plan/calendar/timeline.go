@@ -107,10 +107,12 @@ func (l Timeline) Length(length plan.Time) string {
 // plainText rounds to hundredths of a unit, unless that would show nothing.
 func (l Timeline) plainText(t plan.Time) string {
 	units := l.Units(t)
-	if rounded := math.Round(units*100) / 100; rounded != 0 {
-		return strconv.FormatFloat(rounded, 'f', -1, 64)
+	for scale := 100.0; t != 0; scale *= 10 {
+		if rounded := math.Round(units*scale) / scale; rounded != 0 {
+			return strconv.FormatFloat(rounded, 'f', -1, 64)
+		}
 	}
-	return strconv.FormatFloat(units, 'g', 1, 64)
+	return "0"
 }
 
 // Spell writes a length as a person would, such as "1h30m", to the precision that

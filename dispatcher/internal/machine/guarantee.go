@@ -118,7 +118,7 @@ func (m *Machine) checkGuarantee(b blame) {
 	case !broken && o.excess <= tolerance:
 		return
 	case broken && o.excess <= tolerance/2:
-		m.resolve(m.Breach.Alert, "Every promise is safe again.")
+		m.resolve(m.Breach.Alert, fmt.Sprintf("Every promise still open in plan %d is safe.", m.Plans))
 		m.Breach = breach{Replanned: m.Breach.Replanned}
 		return
 	case !broken,

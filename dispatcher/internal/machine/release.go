@@ -49,7 +49,7 @@ func (m *Machine) block(j *job, at plan.Time) blame {
 		return blame{}
 	}
 	m.setAside(j, at)
-	m.violate(events.CauseBlock, j.ID+" was blocked")
+	m.violate(events.CauseBlock, j.ID+" was blocked, and is out of the plan until its release")
 	return blame{}
 }
 

@@ -35,8 +35,10 @@ func (m *Machine) freeAt(now plan.Time) (free, lead plan.Time) {
 	case j != nil:
 		return max(now, m.Run.End), 0
 	default:
-		// The next job's worst case holds a handover, which idle time uses up first.
-		return max(m.FreeSince, now-m.settings.Handover), -m.settings.Handover
+		// The next job's worst case holds a handover. Idle time uses up the slack,
+		// and then that.
+		latestFree := m.queue().limits().latestFree
+		return max(m.FreeSince, min(now, latestFree), now-m.settings.Handover), -m.settings.Handover
 	}
 }
 
@@ -101,6 +103,9 @@ func (m *Machine) finishUnseen(j *job, started, ended plan.Time) {
 func (m *Machine) takeMachine(j *job, at plan.Time) {
 	if other := m.running(); other != nil {
 		m.finish(other, events.Done, at)
+	}
+	if j.State == events.Cancelled {
+		j.Promise = plan.Never // nobody has watched over it since
 	}
 	if j.State != events.Ready {
 		j.State, j.Arrival = events.Ready, at
