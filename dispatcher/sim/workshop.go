@@ -12,7 +12,7 @@ const minute plan.Time = 60_000
 // A workOrder is a line of the workshop's book, in minutes from the opening.
 type workOrder struct {
 	id, part string
-	// The material is expected within a quarter of an hour of delivery, and comes
+	// The material is expected within ten minutes of delivery, and comes
 	// at arrives. Both are zero when it is on hand.
 	delivery, arrives plan.Time
 	// The work is expected to take from a tenth less to a tenth more than quoted.
@@ -54,7 +54,7 @@ var latheOrders = []workOrder{
 
 var millOrders = []workOrder{
 	{"WO-301", "motor brackets", 0, 0, 40, 38, 150},
-	{"WO-302", "gearbox covers", 15, 8, 50, 52, 90},
+	{"WO-302", "gearbox covers", 10, 8, 50, 52, 90},
 	{"WO-303", "clamp jaws", 0, 0, 20, 20, 180},
 	{"WO-304", "bearing blocks", 0, 0, 40, 37, 240},
 	{"WO-305", "keyways", 0, 0, 20, 21, 240},
@@ -96,7 +96,7 @@ func (w workOrder) job(timeline calendar.Timeline) Job {
 		Attributes:    map[string]string{"part": w.part},
 	}
 	if w.delivery != 0 {
-		columns.ReleaseMin, columns.ReleaseMax = timeline.Date((w.delivery-15)*minute), timeline.Date((w.delivery+15)*minute)
+		columns.ReleaseMin, columns.ReleaseMax = timeline.Date((w.delivery-10)*minute), timeline.Date((w.delivery+10)*minute)
 	}
 	return Job{Order: plan.Order{ID: w.id, Columns: columns}, Arrival: w.arrives * minute, Processing: w.takes * minute}
 }
