@@ -91,6 +91,21 @@ func (in instance) withUndated(sequence []int) []int {
 	return sequence
 }
 
+// fromRows returns the jobs with a due: those in the rows given, then the others.
+func (in instance) fromRows(rows []int) []int {
+	jobAt, listed := make([]int, len(in.rows)), make([]bool, len(in.rows))
+	for j, row := range in.rows {
+		jobAt[row] = j
+	}
+	sequence := make([]int, 0, in.dated)
+	for _, row := range slices.Concat(rows, in.rows) {
+		if !listed[row] && jobAt[row] < in.dated {
+			sequence, listed[row] = append(sequence, jobAt[row]), true
+		}
+	}
+	return sequence
+}
+
 // asRows returns the sequence in the caller's indices.
 func (in instance) asRows(sequence []int) []int {
 	rows := make([]int, len(sequence))

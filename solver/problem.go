@@ -47,10 +47,18 @@ const (
 // the standing promises are kept exactly, all of them if that is possible, and
 // otherwise none could move less unless another moved more. The other jobs come
 // as close to what Promising asks as that allows.
+//
+// That a promise can come no closer holds as far as the budget reaches. That it is
+// safe, and within the cap, always holds.
 type Problem struct {
 	Jobs      []Job
 	Target    Target
 	Promising Promising
+	// Previous is an order that kept the standing promises, such as what is left of
+	// the last Witness, as indices into Jobs. It may leave out any job. Tight
+	// promises can be as hard to keep as a bin is to pack, and without it the budget
+	// may run out before an order that keeps them is found again.
+	Previous []int
 	// Budget limits the search for the optimum, and again the search for the
 	// promises. Its unit is one job in one pass of a search. Zero stands for a
 	// default that grows with the number of jobs.
@@ -79,6 +87,13 @@ func (p Problem) validate() error {
 		if err := job.validate(); err != nil {
 			return fmt.Errorf("job %q: %w", job.ID, err)
 		}
+	}
+	listed := make([]bool, len(p.Jobs))
+	for _, j := range p.Previous {
+		if j < 0 || j >= len(p.Jobs) || listed[j] {
+			return fmt.Errorf("index %d in the previous order: expected each of the %d jobs at most once", j, len(p.Jobs))
+		}
+		listed[j] = true
 	}
 	return nil
 }

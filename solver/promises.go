@@ -16,31 +16,42 @@ type promiser struct {
 	witness *witness
 	wishes  []plan.Time
 	budget  *budget
-	search  search
-	tasks   []plan.Task // the question put to the search
+	// perQuestion keeps one hard job from using up the budget of all.
+	perQuestion int64
+	search      search
+	tasks       []plan.Task // the question put to the search
 }
 
 // setPromises returns the tasks with a promise in place of each due, and a sequence
-// of the jobs with a due that keeps them. The sequence given has no lateness above
-// the one allowed.
-func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising, b *budget) ([]plan.Task, []int) {
-	wished, ceiling := allowed, allowed
-	if rule == PerJob {
-		wished = min(allowed, 0)
+// of the jobs with a due that keeps them. It is given the best sequence found.
+func setPromises(problem Problem, in instance, best Result, b *budget) ([]plan.Task, []int) {
+	ceiling := best.Lmax
+	if problem.Target.given {
+		ceiling = max(ceiling, in.units(problem.Target.lateness))
 	}
+	wished := ceiling
+	if problem.Promising == PerJob {
+		wished = min(ceiling, 0)
+	}
+
+	p := promiser{wishes: make([]plan.Time, in.dated), budget: b, search: search{budget: b}}
 	var standing, fresh []int
-	wishes := make([]plan.Time, in.dated)
 	for j, task := range in.tasks[:in.dated] {
 		if in.standing[j] == plan.Never {
-			fresh, wishes[j] = append(fresh, j), task.Due+wished
+			fresh, p.wishes[j] = append(fresh, j), task.Due+wished
 		} else {
-			standing, wishes[j] = append(standing, j), in.standing[j]
+			standing, p.wishes[j] = append(standing, j), in.standing[j]
 			ceiling = max(ceiling, in.standing[j]-task.Due)
 		}
 	}
 
-	p := promiser{witness: newWitness(in.tasks, sequence, ceiling, b), wishes: wishes, budget: b, search: search{budget: b}}
+	share := b.left / int64(in.dated+1)
+	p.perQuestion = share / questionsPerStanding
+	if len(problem.Previous) == 0 || !p.resume(in.tasks, in.fromRows(problem.Previous), ceiling) {
+		p.witness = newWitness(in.tasks, best.Sequence, ceiling, b)
+	}
 	p.serve(standing)
+	p.perQuestion = share / questionsPerFresh
 	p.serve(fresh)
 
 	promised := slices.Clone(in.tasks)
@@ -48,6 +59,25 @@ func setPromises(in instance, sequence []int, allowed plan.Time, rule Promising,
 		promised[step.job].Due = step.Due
 	}
 	return promised, p.witness.sequence()
+}
+
+// resume makes the witness from an earlier sequence, and reports whether it could
+// bring every job of it under the ceiling.
+func (p *promiser) resume(tasks []plan.Task, sequence []int, ceiling plan.Time) bool {
+	ceilings := make([]plan.Time, len(sequence))
+	for j := range ceilings {
+		ceilings[j] = tasks[j].Due + ceiling
+	}
+	p.witness = newWitness(tasks, sequence, ceiling, p.budget)
+	p.witness.promiseEnds(sequence, ceilings)
+	for _, j := range sequence {
+		if step := p.witness.of(j); step.Due > ceilings[j] {
+			if step.end > ceilings[j] && p.budget.spent() || !p.lower(j, ceilings[j]) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // serve grants the jobs as many of their wishes as it can, and brings the rest close.
@@ -84,7 +114,8 @@ func (p *promiser) grantAll(jobs []int) bool {
 		for _, j := range jobs {
 			p.tasks[w.place[j]].Due = p.wishes[j]
 		}
-		if p.search.meetDues(p.tasks, p.budget.left/2) != yes {
+		// Most of the budget is kept for going job by job.
+		if p.search.meetDues(p.tasks, p.budget.left/32) != yes {
 			return false
 		}
 		w.reorder(0, p.search.best)
@@ -128,9 +159,17 @@ func (p *promiser) lower(job int, promise plan.Time) bool {
 const (
 	// firstMargin is how many jobs to either side a first resequencing takes in.
 	firstMargin = 8
-	// questionShare keeps one hard question from using up the budget of all.
-	questionShare = 16
+	// A question about one job gets a part of that job's share of the budget, and at
+	// least a few passes. Those that need more are mostly packing puzzles, which far
+	// more work does not settle either. A promise already made is worth more work.
+	questionsPerFresh, questionsPerStanding = 16, 2
+	leastPasses                             = 24
 )
+
+// ask puts p.tasks to the search.
+func (p *promiser) ask() answer {
+	return p.search.meetDues(p.tasks, max(p.perQuestion, leastPasses*int64(len(p.tasks))))
+}
 
 // resequence searches ever longer stretches of the witness for an order that ends
 // the job by the promise. A stretch that fits between its neighbours proves yes.
@@ -146,12 +185,12 @@ func (p *promiser) resequence(job int, promise plan.Time) answer {
 		}
 		p.tasks = w.appendTasks(p.tasks[:0], from, to)
 		p.tasks[at-from].Due = promise
-		found := p.search.meetDues(p.tasks, p.budget.left/questionShare)
+		found := p.ask()
 		if found == yes && !w.fits(from, p.search.best, p.tasks) {
 			for i, task := range p.tasks {
 				p.tasks[i].Release, p.tasks[i].Due = max(task.Release, w.freeAt(from)), min(task.Due, w.neededAt(to))
 			}
-			if found = p.search.meetDues(p.tasks, p.budget.left/questionShare); found == no {
+			if found = p.ask(); found == no {
 				continue
 			}
 		}

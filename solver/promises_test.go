@@ -86,6 +86,7 @@ func TestStandingPromisesAgainstEnumeration(t *testing.T) {
 	for range 4000 {
 		p, allowed := randomProblem(t, rng, 1+rng.IntN(9))
 		addStanding(t, rng, p.Jobs)
+		p.Previous = rng.Perm(len(p.Jobs))[:rng.IntN(2)*rng.IntN(len(p.Jobs)+1)]
 		checkPromises(t, p, allowed, solveSoundly(t, p), canKeep)
 	}
 }
@@ -115,9 +116,7 @@ func TestSolvingAgainMovesNoPromise(t *testing.T) {
 	for range 200 {
 		p, _ := randomProblem(t, rng, 1+rng.IntN(150))
 		first := solveSoundly(t, p)
-		for j, promise := range first.Promises {
-			p.Jobs[j].Standing, p.Jobs[j].HasStanding = promise, true
-		}
+		p.Jobs = withStanding(p.Jobs, first.Promises)
 		if again := solveSoundly(t, p); !slices.Equal(again.Promises, first.Promises) {
 			t.Fatalf("promises %v became %v\n%+v", first.Promises, again.Promises, p)
 		}
@@ -154,4 +153,24 @@ func jobsOf(rows [][3]plan.Time) []solver.Job {
 		jobs[j].Task = plan.Task{Release: row[0], Processing: row[1], Due: row[2]}
 	}
 	return jobs
+}
+
+func withStanding(jobs []solver.Job, promises []plan.Time) []solver.Job {
+	jobs = slices.Clone(jobs)
+	for j, promise := range promises {
+		jobs[j].Standing, jobs[j].HasStanding = promise, true
+	}
+	return jobs
+}
+
+func TestPreviousOrderKeepsTightPromisesWithoutASearch(t *testing.T) {
+	rng := seeded(6)
+	for class := range paperClasses {
+		jobs := paperJobs(rng, 100, class)
+		first := solveSoundly(t, solver.Problem{Jobs: jobs})
+		again := solveSoundly(t, solver.Problem{Jobs: withStanding(jobs, first.Promises), Previous: first.Witness, Budget: 1})
+		if !slices.Equal(again.Promises, first.Promises) {
+			t.Fatalf("class %d: promises %v became %v", class, first.Promises, again.Promises)
+		}
+	}
 }

@@ -70,11 +70,7 @@ func Solve(ctx context.Context, p Problem) (Plan, error) {
 	in := newInstance(p.Jobs, p.Target)
 	best := minimize(in.tasks[:in.dated], newBudget(ctx, p.Budget, len(p.Jobs)))
 
-	allowed := best.Lmax
-	if p.Target.given {
-		allowed = max(allowed, in.units(p.Target.lateness))
-	}
-	promised, witness := setPromises(in, best.Sequence, allowed, p.Promising, newBudget(ctx, p.Budget, len(p.Jobs)))
+	promised, witness := setPromises(p, in, best, newBudget(ctx, p.Budget, len(p.Jobs)))
 	// Where the first search was cut short, the second may have come upon better.
 	best.Lmax = min(best.Lmax, maxLateness(in.tasks, witness))
 	witness = in.withUndated(witness)
