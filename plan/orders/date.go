@@ -37,7 +37,7 @@ type day struct {
 // cutDay splits a date from its time of day.
 func cutDay(text string) (d day, rest string, ok bool) {
 	a, rest := cutRun(text, digits)
-	if rest == "" || !strings.Contains("-/.", rest[:1]) {
+	if rest == "" || !strings.ContainsAny(rest[:1], "-/.") {
 		return day{}, "", false
 	}
 	mark := rest[:1]

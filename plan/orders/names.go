@@ -86,19 +86,32 @@ var telltales = map[column][]string{
 // A header is the name of a column as the file writes it.
 type header struct {
 	text string
-	// name is the text before any brackets, squashed.
+	// name is the text before any brackets or unit, squashed.
 	name string
-	// remark is the text in brackets, and unit is what it names, if anything.
+	// remark is the text in brackets.
 	remark string
-	unit   time.Duration
+	// unit is what the column's numbers count, if the header says.
+	unit time.Duration
 }
 
 func parseHeader(text string) header {
-	name, remark := text, ""
-	if open := strings.IndexAny(text, "(["); open > 0 {
-		name, remark = text[:open], text[open:]
+	if open := strings.IndexAny(text, "([（"); open > 0 {
+		remark := squash(text[open:])
+		return header{text, squash(text[:open]), remark, unitNames[remark]}
 	}
-	return header{text, squash(name), squash(remark), unitNames[squash(remark)]}
+	h := header{text: text, name: squash(text)}
+	// A unit may also be the last word, as in "setup_hours". There, "min" is a
+	// window's end wherever it can be, and "day" and "week" are rather a calendar's.
+	gap := max(strings.LastIndexAny(text, " _-/"), 0)
+	name, word := squash(text[:gap]), squash(text[gap:])
+	c, known := usualNames[name]
+	if name == "" || unitNames[word] == 0 || word == "day" || word == "week" || word == "min" && c != setupColumn {
+		return h
+	}
+	if h.unit = unitNames[word]; known && !c.holdsText() {
+		h.name = name
+	}
+	return h
 }
 
 // squash keeps only letters and digits, in lower case.

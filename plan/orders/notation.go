@@ -3,6 +3,7 @@ package orders
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -112,22 +113,29 @@ func refuseThousands(t table, l *layout, c column, found *faults) {
 }
 
 // refuseCodedDates stops at a column of dates that would pass for plain numbers:
-// 20270315, or under a header that says "date", a spreadsheet's count of days.
+// 20270315, or a spreadsheet's count of days. Whole numbers in the range of those
+// are too common to refuse, unless the header says "date".
 func refuseCodedDates(t table, l *layout, c column, found *faults) {
-	const spreadsheetYear2000 = 36526
+	const year2000, year2020, year2050 = 36526, 43831, 54789 // as a spreadsheet counts
 	saysDate := strings.Contains(l.header(c).name, "date")
+	compact, large, recent, timeOfDay := true, saysDate, true, false
 	var coded sighting
 	for _, r := range t.rows {
 		text := l.cell(r, c)
 		if text == "" {
 			continue
 		}
-		if number, _ := parseNumber(text); !isCompactDate(text) && (!saysDate || number < spreadsheetYear2000) {
+		number, _ := parseNumber(text)
+		compact = compact && isCompactDate(text)
+		large = large && number >= year2000
+		recent = recent && year2020 <= number && number < year2050
+		if !compact && !large && !recent {
 			return
 		}
+		timeOfDay = timeOfDay || number != math.Trunc(number)
 		coded.see(r, c, text)
 	}
-	if coded.count > 0 {
+	if coded.count > 0 && (compact || large || timeOfDay) {
 		coded.report(l, found, fmt.Sprintf("this column may hold dates as numbers: expected them as 2027-03-15, or a unit in the header, as in \"%s (min)\"", c))
 	}
 }

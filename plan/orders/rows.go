@@ -9,6 +9,8 @@ import (
 	"time"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/leeway-scheduling/leeway/plan"
 	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
@@ -50,12 +52,23 @@ func (rr rowReader) fault(r row, c column, reason string) {
 	rr.found.inCell(r.number, rr.header(c).text, rr.cell(r, c), reason)
 }
 
+// byMachine refuses names that barely differ. Were they one machine, its two plans
+// would each count on all of its time.
 func (rr rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]row) {
 	rowsOf = map[string][]row{}
+	alike := map[string]string{}
 	for _, r := range rows {
 		name := cmp.Or(rr.cell(r, machineColumn), defaultMachine)
 		if rowsOf[name] == nil {
+			name = norm.NFC.String(strings.Join(strings.Fields(name), " "))
+		}
+		if rowsOf[name] == nil {
 			names = append(names, name)
+			folded := strings.Trim(strings.ToLower(norm.NFKC.String(name)), ".,;")
+			if other, taken := alike[folded]; taken {
+				rr.fault(r, machineColumn, fmt.Sprintf("expected %.60q as in row %d, or a clearly different name", other, rowsOf[other][0].number))
+			}
+			alike[folded] = name
 		}
 		rowsOf[name] = append(rowsOf[name], r)
 	}
@@ -64,7 +77,7 @@ func (rr rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]r
 
 func (rr rowReader) machine(name string, rows []row) Machine {
 	if len(name) > maxMachineName || strings.ContainsFunc(name, unicode.IsControl) {
-		rr.fault(rows[0], machineColumn, fmt.Sprintf("expected a name on one line, of at most %d bytes", maxMachineName))
+		rr.fault(rows[0], machineColumn, fmt.Sprintf("expected a name of at most %d bytes, without control characters", maxMachineName))
 	}
 	if len(rows) > plan.MaxJobs {
 		rr.found.inRow(rows[plan.MaxJobs].number, "machine %.60q has %d jobs: expected at most %d", name, len(rows), plan.MaxJobs)
@@ -87,8 +100,8 @@ func (rr rowReader) order(r row, order *plan.Order) {
 	order.ID, order.Family = rr.cell(r, idColumn), rr.cell(r, familyColumn)
 	order.Attributes = rr.attributesOf(r)
 	unread := rr.times(r, &order.Columns)
-	if order.Due.IsZero() && order.DueMin.IsZero() && isTotal(order.ID) {
-		rr.fault(r, idColumn, "expected a job, not a row of totals: remove it, or give the job a due")
+	if isTotal(order.ID) {
+		rr.fault(r, idColumn, "expected a job, not a row of totals: remove it, or rename the job")
 	}
 	_, err := rr.timeline.Job(*order, 0)
 	joined, ok := err.(interface{ Unwrap() []error })
@@ -151,5 +164,7 @@ func (rr rowReader) attributesOf(r row) map[string]string {
 }
 
 func isTotal(id string) bool {
-	return slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"}, squash(id))
+	id = strings.TrimRight(id, ":")
+	labels := [...]string{"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"}
+	return slices.ContainsFunc(labels[:], func(label string) bool { return strings.EqualFold(id, label) })
 }

@@ -152,7 +152,7 @@ func (t *table) dropMisshapen(found *faults) {
 		switch long := slices.IndexFunc(r.cells, func(cell string) bool { return len(cell) > maxCellBytes }); {
 		case n < named:
 			found.inRow(r.number, "%s: expected %d cells as in the header, not %d", quoted(r.cells), named, n)
-		case n > width && !(even && blank(r.cells[width:])):
+		case n > width && (!even || !blank(r.cells[width:])):
 			found.inRow(r.number, "%s: expected %d cells as in the header, not %d; a cell that holds the separator needs quotes", quoted(r.cells), width, n)
 		case long >= 0:
 			found.inCell(r.number, t.header.cells[long], r.cells[long], "expected at most 32 KiB")
