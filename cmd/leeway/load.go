@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -72,7 +73,7 @@ func loadMachines(r *remote, requests map[string]events.LoadRequest, sync bool) 
 		report.Failed[token] = failure
 		faults = append(faults, fmt.Errorf("%s: %w", token, err))
 		if rest := tokens[i+1:]; failure.Code == events.Unavailable && len(rest) > 0 {
-			faults = append(faults, fmt.Errorf("not sent: %s", listSome(rest, len(rest))))
+			faults = append(faults, fmt.Errorf("not sent: %s", strings.Join(rest, ", ")))
 			break
 		}
 	}

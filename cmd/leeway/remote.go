@@ -154,7 +154,7 @@ func (r *remote) connectTo(args []string) (machine string, err error) {
 	case slices.Contains(tokens, events.DefaultMachine):
 		return events.DefaultMachine, nil
 	default:
-		return "", events.Errorf(events.UnknownMachine, "name one of the machines: %s", listSome(tokens, len(tokens)))
+		return "", events.Errorf(events.UnknownMachine, "name one of the machines: %s", strings.Join(tokens, ", "))
 	}
 }
 

@@ -20,8 +20,8 @@ const (
 	noMachines = `the daemon has no machines yet: give it orders with "leeway load FILE"`
 	// noFigure stands for a figure that does not exist.
 	noFigure = "-"
-	// mostListed is how many names a sentence lists, and how many jobs an alert.
-	mostListed = 10
+	// mostListed is how many jobs at risk are shown.
+	mostListed = 5
 )
 
 func dateText(date plan.Date) string {
@@ -35,7 +35,11 @@ func dateText(date plan.Date) string {
 }
 
 func unitsText(units float64) string {
-	return strconv.FormatFloat(math.Round(units*100)/100+0, 'f', -1, 64)
+	rounded := math.Round(units*100) / 100
+	if rounded == 0 {
+		return "0" // never "-0"
+	}
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
 
 func unitOf(status events.Status) time.Duration {
@@ -56,11 +60,7 @@ func figureText(status events.Status, units *float64) string {
 	return unitsText(*units)
 }
 
-// listSome lists the first few of total names.
-func listSome(names []string, total int) string {
-	return listOf(names[:min(len(names), mostListed)], total)
-}
-
+// listOf spells the names that are at hand, out of a total.
 func listOf(names []string, total int) string {
 	text := printable(strings.Join(names, ", "))
 	if total > len(names) {
@@ -128,7 +128,10 @@ func writeAlert(w io.Writer, alert events.Alert) {
 		state += ", acknowledged"
 	}
 	fmt.Fprintf(w, "%s\n  %s\n", printable(fmt.Sprintf("alert %s: %s (%s)", alert.ID, alert.Kind, state)), printable(alert.Explanation))
-	writeJobsAtRisk(w, alert.Jobs, alert.JobCount)
+	// A resolved alert still lists the jobs as they stood when it fired.
+	if alert.State != events.Resolved {
+		writeJobsAtRisk(w, alert.Jobs, alert.JobCount)
+	}
 }
 
 func writeJobsAtRisk(w io.Writer, jobs []events.JobAtRisk, total int) {

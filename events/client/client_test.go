@@ -114,7 +114,7 @@ func TestReplanAckAndHistory(t *testing.T) {
 	must(err)
 	_, err = c.Apply(ctx, "lathe", breakdown)
 	must(err)
-	down := awaitAlert(t, alerts, events.MachineDown, events.Firing)
+	down := awaitBreakdown(t, alerts, events.Firing)
 	if alert, err := c.Ack(ctx, "lathe", events.AckRequest{Alert: down.ID}); err != nil || !alert.Acknowledged {
 		t.Fatalf("Ack = %+v, %v", alert, err)
 	}
@@ -134,8 +134,8 @@ func TestKeptAlertsComeBeforeNewOnes(t *testing.T) {
 	must(err)
 	_, err = c.Apply(ctx, "lathe", events.Event{Type: events.Disruption, Kind: events.Up})
 	must(err)
-	fired := awaitAlert(t, alerts, events.MachineDown, events.Firing)
-	if resolved := awaitAlert(t, alerts, events.MachineDown, events.Resolved); resolved.ID != fired.ID {
+	fired := awaitBreakdown(t, alerts, events.Firing)
+	if resolved := awaitBreakdown(t, alerts, events.Resolved); resolved.ID != fired.ID {
 		t.Errorf("%s fired, but %s was resolved", fired.ID, resolved.ID)
 	}
 	stop()
@@ -158,13 +158,13 @@ func TestDecisionsArePublishedWhenTheMachineIsFree(t *testing.T) {
 	}
 }
 
-func awaitAlert(t *testing.T, alerts <-chan events.Alert, kind events.AlertKind, state events.AlertState) events.Alert {
+func awaitBreakdown(t *testing.T, alerts <-chan events.Alert, state events.AlertState) events.Alert {
 	t.Helper()
 	for alert := range alerts {
-		if alert.Kind == kind && alert.State == state {
+		if alert.Kind == events.MachineDown && alert.State == state {
 			return alert
 		}
 	}
-	t.Fatalf("no %s alert was %s", kind, state)
+	t.Fatalf("no breakdown's alert was %s", state)
 	return events.Alert{}
 }

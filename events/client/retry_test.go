@@ -120,5 +120,5 @@ func TestCallsOutlastARestart(t *testing.T) {
 	if err := <-applied; err != nil {
 		t.Fatal(err)
 	}
-	awaitAlert(t, alerts, events.MachineDown, events.Firing)
+	awaitBreakdown(t, alerts, events.Firing)
 }
