@@ -50,6 +50,7 @@ linters:
             - cmp$
             - container/
             - context$
+            - crypto/sha256$
             - encoding/json$
             - errors$
             - fmt$

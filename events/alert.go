@@ -10,6 +10,7 @@ const (
 	GuaranteeBroken AlertKind = "guarantee_broken"
 	ReleaseOverdue  AlertKind = "release_overdue"
 	MachineDown     AlertKind = "machine_down"
+	JobBlocked      AlertKind = "job_blocked"
 )
 
 // These happen once, in the state Notice.

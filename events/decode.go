@@ -2,8 +2,10 @@ package events
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"reflect"
@@ -71,23 +73,23 @@ func explain[T any](body []byte, err error) error {
 	if message, ok := strings.CutPrefix(err.Error(), "json: "); ok {
 		return Errorf(BadRequest, "%.200s", message)
 	}
-	return Errorf(BadRequest, "%s%s", faultyField[T](body), err)
+	return Errorf(BadRequest, "%s", cmp.Or(faultyField[T](body), err))
 }
 
 // faultyField finds the field that a date or a duration refused, which
 // encoding/json does not tell.
-func faultyField[T any](body []byte) string {
+func faultyField[T any](body []byte) error {
 	var fields map[string]json.RawMessage
 	if json.Unmarshal(body, &fields) != nil {
-		return ""
+		return nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		alone, err := json.Marshal(map[string]json.RawMessage{name: fields[name]})
-		if err == nil && json.Unmarshal(alone, new(T)) != nil {
-			return name + ": "
+		if err = cmp.Or(err, json.Unmarshal(alone, new(T))); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	return ""
+	return nil
 }
 
 func describe(t reflect.Type) string {

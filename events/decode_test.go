@@ -27,7 +27,7 @@ func TestBadEventsNameTheirCause(t *testing.T) {
 		{"disruption", `{"id":"e","kind":"fire"}`, `unknown kind of disruption "fire"`},
 		{"disruption", `{"id":"e","kind":"add","job":"A","duration":5}`, `unknown field "duration"`},
 		{"disruption", `{"id":"e","kind":"add","job":"A","until":5}`, `unknown field "until"`},
-		{"disruption", `{"id":"e","kind":"add","job":"A","processing":"soon"}`, `processing: "soon" is not a duration`},
+		{"disruption", `{"id":"e","kind":"add","job":"A","processing":"soon","release":"x"}`, `processing: "soon" is not a duration`},
 		{"disruption", `{"id":"e","kind":"revise","job":"A"}`, "needs a column to change"},
 	} {
 		event, err := events.DecodeEvent(c.eventType, []byte(c.body))

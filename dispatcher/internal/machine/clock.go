@@ -17,6 +17,15 @@ const (
 	plausiblyBehind = 24 * time.Hour
 )
 
+// clearlyBefore reports whether one report predates another by more than their
+// senders' clocks may differ. Closer ones count in the order that they came.
+func (m *Machine) clearlyBefore(a, b plan.Time) bool {
+	if m.EventClock {
+		return a < b
+	}
+	return a < b-plan.Time(plausiblyAhead.Milliseconds())
+}
+
 // Wake returns when the machine next needs a [Machine.Tick], under the wall clock.
 func (m *Machine) Wake() (time.Time, bool) {
 	if !m.Exists() || m.EventClock {

@@ -88,7 +88,7 @@ func (m *Machine) prepare(s *state, event events.Event, when eventTime) (effect,
 	}
 	switch event.Type {
 	case events.Release:
-		if j.State == events.Blocked && j.Aside.Alert == "" && when.happened < j.Aside.Since {
+		if j.State == events.Blocked && !j.Aside.Overdue && m.clearlyBefore(when.happened, j.Aside.Since) {
 			return nil, events.Errorf(events.BadRequest, "job %q was blocked at %s, after this release", j.ID, m.moment(j.Aside.Since))
 		}
 		return func(at plan.Time) blame { return m.release(j, at) }, nil

@@ -20,6 +20,9 @@ type job struct {
 	// keeps neither.
 	Columns *plan.Columns `json:"columns,omitempty"`
 	Loaded  *plan.Columns `json:"loaded,omitempty"`
+	// FinishedRow is the digest of the row of this or an earlier attempt that has
+	// finished, so that the same row does not overwrite the rework.
+	FinishedRow string `json:"finished_row,omitempty"`
 
 	// Arrival is when a ready job became so, and Reported whether the floor said so.
 	Arrival  plan.Time `json:"arrival,omitempty"`
@@ -33,6 +36,9 @@ type job struct {
 
 	Started plan.Time `json:"started,omitempty"`
 	Ended   plan.Time `json:"ended,omitempty"`
+	// Interrupted means that a run was cut short, at Stopped.
+	Interrupted bool      `json:"interrupted,omitempty"`
+	Stopped     plan.Time `json:"stopped,omitempty"`
 	// Withdrawn means cancelled by a load, not by the floor: a load may bring it back.
 	Withdrawn bool `json:"withdrawn,omitempty"`
 }
@@ -40,10 +46,9 @@ type job struct {
 // aside says why a blocked job is out of the plan.
 type aside struct {
 	Since plan.Time `json:"since,omitempty"`
-	// Plan is the last plan that the job was in.
-	Plan int `json:"plan,omitempty"`
-	// Alert is firing if the job was set aside for an overdue release.
-	Alert string `json:"alert,omitempty"`
+	// Overdue means that its release was; otherwise the floor blocked it.
+	Overdue bool   `json:"overdue,omitempty"`
+	Alert   string `json:"alert,omitempty"`
 }
 
 func (j *job) finished() bool { return j.State == events.Done || j.State == events.Cancelled }
@@ -119,8 +124,14 @@ func (m *Machine) finish(j *job, end events.JobState, at plan.Time) {
 	if m.Run.Job == j.ID {
 		m.free(at)
 	}
+	if j.plannable() {
+		m.outdateSolve()
+	}
 	m.unplace(j)
 	m.endAside(j, "was "+string(end))
+	if j.Loaded != nil {
+		j.FinishedRow = digest(*j.Loaded)
+	}
 	j.State, j.Ended, j.Columns, j.Loaded = end, at, nil, nil
 	delete(m.open, j.ID)
 	m.touch(j)

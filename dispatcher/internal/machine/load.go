@@ -2,6 +2,8 @@ package machine
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -53,6 +55,26 @@ func (m *Machine) Load(wall time.Time, request events.LoadRequest) (events.Loade
 	}
 	m.settle(m.applyLoad(diff))
 	return counts, nil
+}
+
+// LoadOnce is [Machine.Load] for the file that the daemon starts with. It does
+// nothing if that had the same rows last time, as later loads have superseded it.
+func (m *Machine) LoadOnce(wall time.Time, request events.LoadRequest) (events.Loaded, error) {
+	rows := digest(request.Jobs)
+	if rows == m.StartFile {
+		return events.Loaded{Machine: m.token, Unchanged: len(request.Jobs)}, nil
+	}
+	loaded, err := m.Load(wall, request)
+	if err == nil {
+		m.StartFile = rows
+	}
+	return loaded, err
+}
+
+func digest[R plan.Columns | events.Rows](rows R) string {
+	encoded, _ := json.Marshal(rows) // rows hold nothing that JSON cannot
+	sum := sha256.Sum256(encoded)
+	return fmt.Sprintf("%x", sum[:8])
 }
 
 // checkLoad checks the request as a whole, and reports whether its rows have dates.
@@ -123,7 +145,7 @@ func (m *Machine) compareRow(diff *difference, s *state, row plan.Order, now pla
 		return err
 	case j == nil || j.Withdrawn:
 		diff.added, diff.rows = append(diff.added, d), append(diff.rows, row)
-	case j.finished():
+	case j.finished(), j.Loaded == nil && j.FinishedRow != "" && j.FinishedRow == digest(row.Columns):
 		if diff.counts.Skipped++; diff.counts.Skipped <= listedSkipped {
 			diff.counts.SkippedJobs = append(diff.counts.SkippedJobs, j.ID)
 		}

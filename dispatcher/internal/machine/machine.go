@@ -92,6 +92,8 @@ type state struct {
 	ZeroMillis  int64 `json:"zero_ms,omitempty"`
 	HasZero     bool  `json:"has_zero,omitempty"`
 	DatedOrders bool  `json:"dated_orders,omitempty"`
+	// StartFile is the digest of the rows that the daemon last started with.
+	StartFile string `json:"start_file,omitempty"`
 
 	Now       plan.Time `json:"now"`
 	Plans     int       `json:"plans,omitempty"`

@@ -25,7 +25,7 @@ func (m *Machine) Next(wall time.Time, request events.NextRequest, patient bool)
 	if first, repeated := m.answers.get(key); repeated {
 		return *first.Decision, nil
 	}
-	completed, wanted, err := m.namedJobs(request)
+	completed, err := m.namedJob(request.Completed)
 	if err == nil {
 		err = m.advanceRequest(wall, request.At)
 	}
@@ -40,7 +40,7 @@ func (m *Machine) Next(wall time.Time, request events.NextRequest, patient bool)
 	m.expireReleases()
 	m.checkGuarantee(b)
 
-	decision, err := m.answer(request, wanted, patient)
+	decision, err := m.answer(request, patient)
 	if err != nil {
 		m.offerNext()
 		return events.Decision{}, err
@@ -51,15 +51,12 @@ func (m *Machine) Next(wall time.Time, request events.NextRequest, patient bool)
 	return decision, nil
 }
 
-func (m *Machine) namedJobs(request events.NextRequest) (completed, wanted *job, err error) {
-	err = m.mustExist()
-	if err == nil && request.Completed != "" {
-		completed, err = m.find(request.Completed, 0)
+// namedJob returns nil if the request names none.
+func (m *Machine) namedJob(id string) (*job, error) {
+	if err := m.mustExist(); err != nil || id == "" {
+		return nil, err
 	}
-	if err == nil && request.Job != "" {
-		wanted, err = m.find(request.Job, 0)
-	}
-	return completed, wanted, err
+	return m.find(id, 0)
 }
 
 func (m *Machine) recordCompletion(j *job) {
@@ -68,7 +65,11 @@ func (m *Machine) recordCompletion(j *job) {
 	m.history = append(m.history, events.Entry{At: m.date(m.Now), Type: event.Type, Event: &event})
 }
 
-func (m *Machine) answer(request events.NextRequest, wanted *job, patient bool) (events.Decision, error) {
+func (m *Machine) answer(request events.NextRequest, patient bool) (events.Decision, error) {
+	wanted, err := m.namedJob(request.Job)
+	if err != nil {
+		return events.Decision{}, err
+	}
 	if m.Replanning.Pending && patient {
 		return events.Decision{}, ErrNeedsPlan
 	}
@@ -86,7 +87,7 @@ func (m *Machine) answer(request events.NextRequest, wanted *job, patient bool) 
 	if v.action == events.ActionWait && v.until <= m.Now {
 		// The grace ends this instant. The same answer again would be an endless wait.
 		m.giveUpOn(v.job)
-		return m.answer(request, wanted, patient)
+		return m.answer(request, patient)
 	}
 
 	decision := m.render(v, min(cmp.Or(request.Limit, defaultMenuLimit), events.PageSize))

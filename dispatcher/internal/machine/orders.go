@@ -54,7 +54,7 @@ func (m *Machine) prepareAdd(s *state, event events.Event, now plan.Time) (effec
 func (m *Machine) add(d draft) *job {
 	j := &job{Job: d.Job, Attempt: 1, State: events.Expected, Columns: d.columns, Promise: plan.Never}
 	if previous := m.jobs[j.ID]; previous != nil {
-		j.Attempt = previous.Attempt + 1
+		j.Attempt, j.FinishedRow = previous.Attempt+1, previous.FinishedRow
 	}
 	if j.Release.Max <= m.Now {
 		j.State, j.Arrival = events.Ready, m.Now

@@ -13,6 +13,8 @@ type outage struct {
 	// Since is when the machine last went down or came up, if Reported.
 	Since    plan.Time `json:"since,omitempty"`
 	Reported bool      `json:"reported,omitempty"`
+	// Counted means that the last up has met its down.
+	Counted bool `json:"counted,omitempty"`
 	// Until is the estimated end, if Estimated.
 	Until     plan.Time `json:"until,omitempty"`
 	Estimated bool      `json:"estimated,omitempty"`
@@ -45,8 +47,12 @@ func (m *Machine) prepareDown(event events.Event) (effect, error) {
 func (m *Machine) goDown(at, until plan.Time) blame {
 	before := m.Outage
 	switch {
-	case !before.Down && before.Reported && at < before.Since:
-		return blame{} // its own up has overtaken it
+	case !before.Down && before.Reported && m.clearlyBefore(at, before.Since):
+		// Its own up has overtaken it, unless that ended a breakdown already counted.
+		if !before.Counted {
+			return m.endOutage(at, before.Since)
+		}
+		return blame{}
 	case !before.Down:
 		m.Outage = outage{Down: true, Since: at, Reported: true}
 	}
@@ -84,7 +90,7 @@ func (m *Machine) describeOutage() string {
 }
 
 func (m *Machine) prepareUp(at plan.Time) (effect, error) {
-	if m.Outage.Down && at < m.Outage.Since {
+	if m.Outage.Down && m.clearlyBefore(at, m.Outage.Since) {
 		return nil, events.Errorf(events.BadRequest, "the machine went down at %s, after this up", m.moment(m.Outage.Since))
 	}
 	return m.comeUp, nil
@@ -98,13 +104,20 @@ func (m *Machine) comeUp(at plan.Time) blame {
 		}
 		return blame{}
 	}
-	if j := m.running(); j != nil {
-		m.Run.End += max(0, at-max(was.Since, j.Started))
-	} else {
-		m.FreeSince = max(m.FreeSince, at)
-	}
-	m.Outage = outage{Since: at, Reported: true}
-	m.outdateSolve()
+	at = max(at, was.Since)
 	m.resolve(was.Alert, fmt.Sprintf("The machine is up again, after %s.", m.length(at-was.Since)))
-	return blame{events.CauseBreakdown, "The machine was down for " + m.length(at-was.Since)}
+	return m.endOutage(was.Since, at)
+}
+
+// endOutage delays the running job by the time that it stood still.
+func (m *Machine) endOutage(from, to plan.Time) blame {
+	if j := m.running(); j != nil {
+		pause := max(0, to-max(from, j.Started))
+		m.Run.End, m.Run.Paused = m.Run.End+pause, m.Run.Paused+pause
+	} else {
+		m.FreeSince = max(m.FreeSince, to)
+	}
+	m.Outage = outage{Since: to, Reported: true, Counted: true}
+	m.outdateSolve()
+	return blame{events.CauseBreakdown, "The machine was down for " + m.length(to-from)}
 }

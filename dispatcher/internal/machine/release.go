@@ -48,18 +48,27 @@ func (m *Machine) block(j *job, at plan.Time) blame {
 	if j.State == events.Blocked {
 		return blame{}
 	}
-	m.setAside(j, at)
-	m.violate(events.CauseBlock, j.ID+" was blocked, and is out of the plan until its release")
+	m.setAside(j, aside{Since: at}, j.ID+" is blocked.")
+	m.violate(events.CauseBlock, j.ID+" was blocked, and set aside")
 	return blame{}
 }
 
-func (m *Machine) setAside(j *job, at plan.Time) {
+// setAside takes a job out of the plan, and so out of the guarantee. An alert fires
+// for as long as that lasts.
+func (m *Machine) setAside(j *job, why aside, what string) {
 	m.unplace(j)
-	j.State, j.Reported, j.Aside = events.Blocked, false, aside{Since: at, Plan: m.Plans}
+	alert := m.alertOn([]risk{{job: j, worst: plan.Never}})
+	alert.Kind, alert.Cause = events.JobBlocked, events.CauseBlock
+	if why.Overdue {
+		alert.Kind, alert.Cause = events.ReleaseOverdue, events.CauseLateRelease
+	}
+	alert.Explanation = what + " It is out of the plan until it is released or has a new date."
+	why.Alert = m.fire("", alert)
+	j.State, j.Reported, j.Aside = events.Blocked, false, why
 	m.touch(j)
 }
 
-// endAside resolves the alert of a job whose release was overdue.
+// endAside resolves the alert of a job that was set aside.
 func (m *Machine) endAside(j *job, outcome string) {
 	if j.Aside.Alert != "" {
 		m.resolve(j.Aside.Alert, fmt.Sprintf("%s %s.", j.ID, outcome))
@@ -93,11 +102,6 @@ func (m *Machine) expireReleases() {
 }
 
 func (m *Machine) giveUpOn(j *job) {
-	m.setAside(j, m.Now)
-	alert := m.alertOn([]risk{{job: j, worst: plan.Never}})
-	alert.Kind, alert.Cause = events.ReleaseOverdue, events.CauseLateRelease
-	alert.Explanation = fmt.Sprintf("%s was expected by %s and has not arrived. It is out of the plan until it is released or has a new date.",
-		j.ID, m.moment(j.Release.Max))
-	j.Aside.Alert = m.fire("", alert)
+	m.setAside(j, aside{Since: m.Now, Overdue: true}, fmt.Sprintf("%s was expected by %s and has not arrived.", j.ID, m.moment(j.Release.Max)))
 	m.violate(events.CauseLateRelease, j.ID+" is overdue, and was set aside")
 }

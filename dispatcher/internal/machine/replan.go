@@ -99,15 +99,7 @@ func (m *Machine) Install(wall time.Time, ticket Ticket, solved solver.Plan) {
 }
 
 func (m *Machine) reportViolation(reasons replanning, moves int) {
-	// An overdue job has an alert of its own; a blocked one has only this.
-	var blocked []risk
-	for _, j := range m.open {
-		if j.State == events.Blocked && j.Aside.Alert == "" && j.Aside.Plan == m.Plans-1 {
-			blocked = append(blocked, risk{job: j, worst: plan.Never})
-		}
-	}
-	alert := m.alertOn(blocked)
-	alert.Kind, alert.Cause, alert.Plan = events.OrderViolated, reasons.Cause, m.Plans
+	alert := events.Alert{Kind: events.OrderViolated, Severity: events.Info, Cause: reasons.Cause, Plan: m.Plans}
 	alert.Explanation = reasons.What
 	if reasons.Violations > 1 {
 		alert.Explanation += fmt.Sprintf(", with %s", count(reasons.Violations-1, "more change"))
@@ -116,7 +108,7 @@ func (m *Machine) reportViolation(reasons replanning, moves int) {
 		alert.Explanation += fmt.Sprintf(". Plan %d moves no promise.", m.Plans)
 	} else {
 		alert.Explanation += fmt.Sprintf(". Plan %d moves %s.", m.Plans, count(moves, "promise"))
-		alert.Severity = worse(alert.Severity, events.Warning)
+		alert.Severity = events.Warning // the notice of the moves says how bad they are
 	}
 	m.notice(alert)
 }

@@ -12,6 +12,8 @@ type run struct {
 	Job string `json:"job"`
 	// End is the job's worst end, if the machine is not down and does not go down.
 	End plan.Time `json:"end"`
+	// Paused is how much of that is breakdowns that are over.
+	Paused plan.Time `json:"paused,omitempty"`
 	// Reported means that the floor has said when it started; a claim has not.
 	Reported bool `json:"reported,omitempty"`
 }
@@ -59,7 +61,9 @@ func (m *Machine) start(j *job, at plan.Time) blame {
 	switch other := m.running(); {
 	case j.State == events.Done, other == j && m.Run.Reported:
 		return blame{}
-	case other != nil && other != j && at < other.Started:
+	case j.Interrupted && m.clearlyBefore(at, j.Stopped):
+		return blame{} // the start of the run that was cut short
+	case other != nil && other != j && m.clearlyBefore(at, other.Started):
 		// A late report: the job that runs now has followed this one.
 		m.finishUnseen(j, at, other.Started)
 		return blame{}
@@ -68,7 +72,8 @@ func (m *Machine) start(j *job, at plan.Time) blame {
 	}
 	j.Started = at
 	m.touch(j)
-	m.Run.End, m.Run.Reported = at+j.WorstCase().Processing, true
+	m.Run.Paused = max(0, min(m.Run.Paused, m.Outage.Since-at))
+	m.Run.End, m.Run.Reported = at+j.WorstCase().Processing+m.Run.Paused, true
 	return blame{events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.moment(at))}
 }
 
@@ -79,7 +84,8 @@ func (m *Machine) complete(j *job, at plan.Time) blame {
 	case j.State == events.Done:
 		return blame{}
 	case other == j:
-	case other != nil && at < other.Started:
+	case other != nil && (j.Interrupted || j.State == events.Cancelled || m.clearlyBefore(at, other.Started)):
+		// This is the end of an earlier run, and says nothing of the present one.
 		m.finishUnseen(j, started, at)
 		return blame{}
 	case other != nil:
@@ -102,7 +108,7 @@ func (m *Machine) finishUnseen(j *job, started, ended plan.Time) {
 // takeMachine starts a job that was not claimed, and completes any other.
 func (m *Machine) takeMachine(j *job, at plan.Time) {
 	if other := m.running(); other != nil {
-		m.finish(other, events.Done, at)
+		m.finish(other, events.Done, max(at, other.Started))
 	}
 	if j.State == events.Cancelled {
 		j.Promise = plan.Never // nobody has watched over it since
@@ -141,12 +147,14 @@ func (m *Machine) abort(j *job, at plan.Time) blame {
 func (m *Machine) stop(j *job, at plan.Time) {
 	m.free(at)
 	m.Family = "" // nobody knows how far the setup had come
-	j.State, j.Arrival, j.Started = events.Ready, at, 0
+	j.State, j.Arrival, j.Started, j.Interrupted, j.Stopped = events.Ready, at, 0, true, at
 	m.touch(j)
 }
 
 func (m *Machine) cancel(j *job, at plan.Time) blame {
+	if j.State == events.Running {
+		m.stop(j, at)
+	}
 	m.finish(j, events.Cancelled, at)
-	m.outdateSolve()
 	return blame{}
 }

@@ -146,10 +146,14 @@ func (s *story) command(when, verb string, words []string) string {
 		s.passTime(time.Date(2027, 3, 15, clock.Hour(), clock.Minute(), 0, 0, time.UTC))
 	}
 	switch verb {
-	case "load":
+	case "load", "serve":
+		load := s.Load
+		if verb == "serve" {
+			load = s.LoadOnce
+		}
 		words, s.rows = append(words, "jobs=["+strings.Join(s.rows, ",")+"]"), nil
 		return ask(s, words, func(r events.LoadRequest) (string, error) {
-			c, err := s.Load(s.wall, r)
+			c, err := load(s.wall, r)
 			return fmt.Sprintf("  added %d, revised %d, unchanged %d, skipped %v, cancelled %d\n", c.Added, c.Revised, c.Unchanged, c.SkippedJobs, c.Cancelled), err
 		})
 	case "next", "hurried-next":
