@@ -153,11 +153,11 @@ func (d *daemon) send(machineAndType, body string) {
 	}
 }
 
-// post sends a request, and returns where its reply will come.
-func (d *daemon) post(subject, body string) *nats.Subscription {
+// post sends an empty request, and returns where its reply will come.
+func (d *daemon) post(subject string) *nats.Subscription {
 	d.Helper()
 	replies := d.subscribe(nats.NewInbox())
-	if err := d.conn.PublishRequest(subject, replies.Subject, []byte(body)); err != nil {
+	if err := d.conn.PublishRequest(subject, replies.Subject, nil); err != nil {
 		d.Fatal(err)
 	}
 	return replies

@@ -27,7 +27,8 @@ func TestLoadInParts(t *testing.T) {
 	d := start(t, testConfig(t, config.EventClock), Options{})
 	load := func(n int) events.Loaded { return ask[events.Loaded](d, "leeway.load.m", part("l1", n, 3, 2, "")) }
 
-	want(t, "staged", load(1).Staged && load(1).Staged, true)
+	want(t, "staged", load(1).Staged, true)
+	want(t, "staged, by the retry's account", load(1).Staged, true)
 	wantText(t, d.wantFailure("leeway.load.m", part("l1", 3, 3, 2, ""), events.BadRequest), "part 2 of 3")
 	d.wantFailure("leeway.status.m", "", events.UnknownMachine)
 	load(2)

@@ -49,9 +49,9 @@ func TestStaleSolveIsCancelledAndNotInstalled(t *testing.T) {
 
 func TestWallClockWaitsOnlyBriefly(t *testing.T) {
 	d, solves := startGated(t, config.WallClock)
-	replan := d.post("leeway.replan.m", "")
+	replan := d.post("leeway.replan.m")
 	solve := solves.await(t)
-	status := d.post("leeway.status.m", "")
+	status := d.post("leeway.status.m")
 	want(t, "reason", d.next("").Reason, events.ReasonPlanning)
 	want(t, "planning", receive[events.Status](d, status).Planning, true)
 	solve.finish <- nil
@@ -64,7 +64,7 @@ func TestBusyMachineHoldsUpNoOther(t *testing.T) {
 	}
 	d, solves := startGated(t, config.EventClock)
 	d.send("m.disruption", add("D", 100))
-	next := d.post("leeway.next.m", "")
+	next := d.post("leeway.next.m")
 	long := solves.await(t)
 
 	ask[events.Loaded](d, "leeway.load.other", threeJobs)
@@ -92,7 +92,7 @@ func TestLoadIsPlannedBeforeLaterEvents(t *testing.T) {
 
 func TestFailedSolveIsRetried(t *testing.T) {
 	d, solves := startGated(t, config.EventClock)
-	replan := d.post("leeway.replan.m", "")
+	replan := d.post("leeway.replan.m")
 	solves.await(t).finish <- errors.New("out of luck")
 	failure := receive[events.Failure](d, replan).Error
 	want(t, "code", failure.Code, events.Unavailable)
@@ -103,7 +103,7 @@ func TestFailedSolveIsRetried(t *testing.T) {
 
 func TestFullQueueIsUnavailable(t *testing.T) {
 	d, solves := startGated(t, config.EventClock)
-	replies := d.post("leeway.replan.m", "")
+	replies := d.post("leeway.replan.m")
 	solve := solves.await(t)
 	const asked = 2*maxQueue + 1
 	for range asked {
@@ -120,7 +120,7 @@ func TestFullQueueIsUnavailable(t *testing.T) {
 
 func TestDrainAnswersWhatWasTaken(t *testing.T) {
 	d, solves := startGated(t, config.EventClock)
-	replan := d.post("leeway.replan.m", "")
+	replan := d.post("leeway.replan.m")
 	solve := solves.await(t)
 	go d.stop()
 	for {

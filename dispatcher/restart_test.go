@@ -136,3 +136,31 @@ func TestUnfitExternalServer(t *testing.T) {
 	wantText(t, message, "cannot join", guarded.Addr().String())
 	want(t, "the password shows", strings.Contains(message, "sesame"), false)
 }
+
+func TestStopWhileTheServerIsAway(t *testing.T) {
+	t.Parallel()
+	external := startNATS(t, server.Options{Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir()})
+	cfg := testConfig(t, config.WallClock)
+	cfg.NATS = external.ClientURL()
+	d := startWithJobs(t, cfg)
+	want(t, "job", d.next("").Job, "A")
+	stopNATS(external)
+	d.stop() // fails the test unless Serve returns nil
+}
+
+func TestRefusedWriteIsNoClaim(t *testing.T) {
+	t.Parallel()
+	d := startWithJobs(t, testConfig(t, config.EventClock))
+	d.status()
+	journal := must(d.js.Stream(t.Context(), "LEEWAY_JOURNAL")).CachedInfo()
+	full := journal.Config
+	full.MaxMsgs = int64(journal.State.Msgs)
+	must(d.js.UpdateStream(t.Context(), full))
+	d.wantFailure("leeway.next.m", "", events.Unavailable)
+	applied := d.subscribe("leeway.applied.m")
+	d.send("m.disruption", `{"id": "e1", "kind": "cancel", "job": "C"}`)
+
+	must(d.js.UpdateStream(t.Context(), journal.Config))
+	want(t, "applied", receive[events.Applied](d, applied).ID, "e1")
+	want(t, "jobs", states(d.status()), "A:ready B:ready C:cancelled")
+}

@@ -23,7 +23,7 @@ func (j *Journal) SendAlerts(ctx context.Context) error {
 			_, err = j.store.js.Publish(ctx, events.TopicAlerts.Subject(j.machine), body, jetstream.WithMsgID(alertKey(alert)))
 		}
 		if err != nil {
-			return fmt.Errorf("publishing alert %s: %w", alert.ID, err)
+			return fmt.Errorf("publishing alert %s: %w", alert.ID, plainly(err))
 		}
 	}
 	return nil

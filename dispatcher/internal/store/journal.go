@@ -82,11 +82,11 @@ func (j *Journal) Append(ctx context.Context, record Record) error {
 	}
 	body, err := j.store.encode(ctx, j.machine, envelope{Format: format, Previous: j.head, Record: record})
 	if err != nil {
-		return fmt.Errorf("writing the journal: %w", err)
+		return fmt.Errorf("writing the journal: %w", plainly(err))
 	}
 	ack, err := j.store.js.Publish(ctx, recordPrefix+j.machine, body, jetstream.WithExpectLastSequencePerSubject(j.head))
 	if err != nil {
-		return fmt.Errorf("writing the journal: %w", err)
+		return fmt.Errorf("writing the journal: %w", plainly(err))
 	}
 	j.head, j.cursor, j.unsent = ack.Sequence, record.Cursor, record.Alerts
 	return nil

@@ -145,3 +145,11 @@ func (s *Store) Close() error {
 	}
 	return nil
 }
+
+// plainly names the real cause of a full reconnect buffer, as we keep none.
+func plainly(err error) error {
+	if errors.Is(err, nats.ErrReconnectBufExceeded) {
+		return errors.New("not connected to the NATS server")
+	}
+	return err
+}

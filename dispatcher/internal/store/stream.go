@@ -71,7 +71,7 @@ func (s stream) get(ctx context.Context, q query) (*Message, error) {
 	if s.direct {
 		reply, err := s.conn.RequestWithContext(ctx, "$JS.API.DIRECT.GET."+s.name, request)
 		if err != nil && !errors.Is(err, nats.ErrNoResponders) {
-			return nil, fmt.Errorf("reading %s: %w", s.name, err)
+			return nil, fmt.Errorf("reading %s: %w", s.name, plainly(err))
 		}
 		if message, plain := readDirect(reply); plain {
 			return message, nil
@@ -79,7 +79,7 @@ func (s stream) get(ctx context.Context, q query) (*Message, error) {
 	}
 	message, err := s.getFromLeader(ctx, request)
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", s.name, err)
+		return nil, fmt.Errorf("reading %s: %w", s.name, plainly(err))
 	}
 	return message, nil
 }
