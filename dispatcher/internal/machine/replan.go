@@ -82,10 +82,15 @@ func (m *Machine) Install(wall time.Time, ticket Ticket, solved solver.Plan) {
 	structure := plan.NewStructure(solved.Keys)
 	var moved []risk
 	for i, j := range m.plannableJobs() {
-		if j.Promise != plan.Never && j.Promise != solved.Promises[i] {
+		j.Placed, j.Span = true, structure.Span(i)
+		switch promise := solved.Promises[i]; {
+		case j.Promise == plan.Never:
+			j.Promise = promise
+		case promise > j.Promise+m.settings.Tolerance/2:
+			// A smaller move is left to the tolerance, where such moves cannot add up.
 			moved = append(moved, risk{job: j, oldPromise: j.Promise, moved: true})
+			j.Promise = promise
 		}
-		j.Placed, j.Span, j.Promise = true, structure.Span(i), solved.Promises[i]
 	}
 	m.Plans++
 	m.Cursor, m.Replanning = 0, replanning{Ticket: ticket}
