@@ -11,7 +11,9 @@ import (
 //
 // Its invariant is that idle(a) ≤ room(b) for all pyramids a ≤ b. That is enough
 // for every promise: when a job of b ends, the machine last stood idle until some
-// release in some a, and has since run only jobs with a pyramid from a to b.
+// release in some a, and has since run only jobs with a pyramid from a to b. One
+// pair is exempt: a top's release against its own promise, as no member runs both
+// after the one and before the other. So jobs can share a top that has no slack.
 //
 // Only growth to the right is written out. Growth to the left is the same with
 // time reversed.
@@ -26,10 +28,11 @@ type grower struct {
 	members  []member // the other jobs, shortest first
 	pyramids []pyramid
 
+	leastRoom []plan.Time // for each pyramid, over its members and all later pyramids
+
 	// These only keep their memory from one use to the next.
 	witness       witness
 	spans         []span
-	leastRoom     []plan.Time
 	counts, order []int
 }
 
@@ -42,18 +45,20 @@ type member struct {
 }
 
 type pyramid struct {
-	release plan.Time // no job of the pyramid is released later, unless an earlier pyramid has it
-	promise plan.Time // none is promised earlier, unless a later pyramid has it
-	before  plan.Time // the work of the jobs whose last pyramid is an earlier one
-	through plan.Time // the work of the jobs whose first pyramid is no later one
+	// Members released or promised outside these dates are those that an earlier or a
+	// later pyramid answers for.
+	release, promise       plan.Time
+	topRelease, topPromise plan.Time
+	before                 plan.Time // the work of the jobs whose last pyramid is an earlier one
+	through                plan.Time // the work of the jobs whose first pyramid is no later one
 }
 
 // idle is the most time, counted from zero, that can pass without work before the
 // pyramid's jobs are all released.
-func (p *pyramid) idle() plan.Time { return p.release - p.before }
+func (p *pyramid) idle() plan.Time { return max(p.release, p.topRelease) - p.before }
 
 // room is the most time that may pass without work before the pyramid is done.
-func (p *pyramid) room() plan.Time { return p.promise - p.through }
+func (p *pyramid) room() plan.Time { return min(p.promise, p.topPromise) - p.through }
 
 func newGrower(tasks []plan.Task, b *budget) *grower {
 	n := len(tasks)
@@ -130,7 +135,7 @@ func (g *grower) tally() {
 	g.pyramids = resized(g.pyramids, len(g.tops))
 	for k, top := range g.tops {
 		task := g.tasks[top]
-		g.pyramids[k] = pyramid{task.Release, task.Due, task.Processing, task.Processing}
+		g.pyramids[k] = pyramid{-plan.Never, plan.Never, task.Release, task.Due, task.Processing, task.Processing}
 	}
 	for i := range g.members {
 		m := &g.members[i]
@@ -152,7 +157,7 @@ func (g *grower) mirror() {
 	work := g.pyramids[len(g.pyramids)-1].through
 	slices.Reverse(g.pyramids)
 	for k, p := range g.pyramids {
-		g.pyramids[k] = pyramid{-p.promise, -p.release, work - p.through, work - p.before}
+		g.pyramids[k] = pyramid{-p.promise, -p.release, -p.topPromise, -p.topRelease, work - p.through, work - p.before}
 	}
 	for i := range g.members {
 		m := &g.members[i]
@@ -168,8 +173,8 @@ func (g *grower) growRight(level float64) (growing bool) {
 	g.leastRoom = resized(g.leastRoom, len(g.pyramids))
 	room := plan.Never
 	for k := len(g.pyramids) - 1; k >= 0; k-- {
-		room = min(room, g.pyramids[k].room())
-		g.leastRoom[k] = room
+		p := &g.pyramids[k]
+		g.leastRoom[k], room = min(room, p.promise-p.through), min(room, p.room())
 	}
 	idle, seen := g.pyramids[0].idle(), 0
 	for _, i := range g.unstuckByLastPyramid() {
@@ -192,8 +197,9 @@ func (g *grower) extend(m *member, goal int, idle plan.Time) {
 	from, last := m.last, m.last
 	for ; last < goal; last++ {
 		next := &g.pyramids[last+1]
+		beforeTop := max(idle, next.release-next.before+m.Processing)
 		idle = max(idle, next.idle()+m.Processing)
-		if idle > g.leastRoom[last+1] || idle > m.Due-next.through {
+		if beforeTop > next.topPromise-next.through || idle > g.leastRoom[last+1] || idle > m.Due-next.through {
 			break
 		}
 		next.before -= m.Processing
@@ -201,7 +207,7 @@ func (g *grower) extend(m *member, goal int, idle plan.Time) {
 	// The promise left behind in the old last pyramid is implied by the new one.
 	p := &g.pyramids[last]
 	m.last, p.promise = last, min(p.promise, m.Due)
-	for k, room := last, p.room(); k > from && g.leastRoom[k] > room; k-- {
+	for k, room := last, p.promise-p.through; k > from && g.leastRoom[k] > room; k-- {
 		g.leastRoom[k] = room
 	}
 }

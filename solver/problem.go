@@ -69,7 +69,8 @@ type Problem struct {
 // limits admit every one that a plan can hold, and let no sum overflow.
 const (
 	maxProcessing = 4 * plan.MaxDuration // with room for a setup and a handover
-	maxDate       = 1 << 59
+	maxTarget     = 1 << 58
+	maxPromise    = 1 << 59
 )
 
 func (p Problem) validate() error {
@@ -80,8 +81,8 @@ func (p Problem) validate() error {
 		return fmt.Errorf("promising rule %d: expected PerJob or Uniform", p.Promising)
 	case p.Budget < 0:
 		return fmt.Errorf("budget %d: expected zero or more", p.Budget)
-	case !within(p.Target.lateness, maxDate):
-		return fmt.Errorf("target %d: expected a lateness within ±%d", p.Target.lateness, maxDate)
+	case !within(p.Target.lateness, maxTarget):
+		return fmt.Errorf("target %d: expected a lateness within ±%d", p.Target.lateness, maxTarget)
 	}
 	for _, job := range p.Jobs {
 		if err := job.validate(); err != nil {
@@ -108,8 +109,8 @@ func (j Job) validate() error {
 		return fmt.Errorf("release %d: expected a date within ±%d", j.Release, maxRelease)
 	case j.Due != plan.Never && !within(j.Due, plan.MaxTime):
 		return fmt.Errorf("due %d: expected a date within ±%d, or none", j.Due, plan.MaxTime)
-	case j.standing() != plan.Never && !within(j.Standing, maxDate):
-		return fmt.Errorf("standing promise %d: expected a date within ±%d, or none", j.Standing, maxDate)
+	case j.standing() != plan.Never && !within(j.Standing, maxPromise):
+		return fmt.Errorf("standing promise %d: expected a date within ±%d, or none", j.Standing, maxPromise)
 	}
 	return nil
 }

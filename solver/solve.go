@@ -8,7 +8,8 @@ import (
 	"github.com/leeway-scheduling/leeway/plan"
 )
 
-// Status says whether a lateness is proven to be the least.
+// Status says whether Lmax is proven to be the least. It does not speak for the
+// single promises; see [Problem].
 type Status string
 
 const (
@@ -75,13 +76,15 @@ func Solve(ctx context.Context, p Problem) (Plan, error) {
 	best.Lmax = min(best.Lmax, maxLateness(in.tasks, witness))
 	witness = in.withUndated(witness)
 
+	// Widening is linear in the jobs, so only cancelling cuts it short.
 	keys := widen(promised, witness, newBudget(ctx, math.MaxInt64, 0)).keys(in.tasks)
 
 	result := in.asPlan(promised, keys)
 	result.Witness = in.asRows(witness)
 	result.Lmax, result.LowerBound = in.ticks(best.Lmax), in.ticks(best.LowerBound)
 	result.TargetMet = !p.Target.given || result.Lmax <= p.Target.lateness
-	if result.Status = Bounded; best.Lmax == best.LowerBound && ctx.Err() == nil {
+	result.Status = Bounded
+	if best.Lmax == best.LowerBound && ctx.Err() == nil {
 		result.Status = Optimal
 	}
 	if err := verify(p.Jobs, result); err != nil {

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"math/rand/v2"
 	"slices"
 
 	"github.com/leeway-scheduling/leeway/plan"
@@ -35,7 +34,6 @@ func widen(tasks []plan.Task, sequence []int, b *budget) layout {
 		best, latest layout
 		bestWidth    = -1.0
 		g            = newGrower(tasks, b)
-		jitter       = rand.New(rand.NewPCG(1, 1))
 	)
 	sequence = centred(tasks, sequence, b)
 	for pass := range min(max(passWork/len(tasks), fewestPasses), mostPasses) {
@@ -43,7 +41,7 @@ func widen(tasks []plan.Task, sequence []int, b *budget) layout {
 			if b.spent() {
 				break
 			}
-			sequence = latest.middles(jitter)
+			sequence = latest.middles(pass)
 		}
 		// A cut uses up slack from the end it starts at, so the passes change ends.
 		g.cut(sequence, blockSizes[pass%len(blockSizes)], pass%2 == 1)
@@ -82,11 +80,13 @@ func centred(tasks []plan.Task, sequence []int, b *budget) []int {
 
 // middles returns a sequence with each job near the middle of its pyramids. Every
 // order that respects the pyramids keeps the promises; see grower.
-func (l layout) middles(jitter *rand.Rand) []int {
+func (l layout) middles(pass int) []int {
 	const pyramidLength = 1024
 	places := make([]keyed, len(l.spans))
 	for j, s := range l.spans {
-		share := pyramidLength*3/8 + jitter.IntN(pyramidLength/4)
+		// A hash scatters the jobs a little, so that passes do not repeat each other.
+		scatter := int(uint32(j+1) * uint32(pass) * 2654435761 >> 24)
+		share := pyramidLength*3/8 + scatter
 		places[j] = keyed{plan.Time(s.first*pyramidLength + share*s.width()), j}
 	}
 	sortKeyed(places)
@@ -109,13 +109,9 @@ func (g *grower) cut(sequence []int, size int, backwards bool) {
 	w.reset(tasks, sequence, 0)
 	g.tops = g.tops[:0]
 	for from, now := 0, -plan.Never; from < len(sequence); {
-		to, end := w.block(from, size, now)
-		top := sequence[from]
+		to, top, end := g.block(from, size, now)
 		for _, j := range sequence[from:to] {
 			g.spans[j] = span{len(g.tops), len(g.tops)}
-			if g.stiffness[j] > g.stiffness[top] {
-				top = j
-			}
 		}
 		g.tops = append(g.tops, top)
 		from, now = to, end
@@ -129,17 +125,25 @@ func (g *grower) cut(sequence []int, size int, backwards bool) {
 	g.enlist()
 }
 
-// block returns the longest run of steps from the place on that may go in any order
-// once the machine is free, and when it ends at worst. One step always may.
-func (w *witness) block(from, size int, free plan.Time) (to int, end plan.Time) {
-	start, work, promise := free, plan.Time(0), plan.Never
-	for to = from; to < min(from+size, len(w.steps)); to++ {
-		s := &w.steps[to]
-		start, work, promise = max(start, s.Release), work+s.Processing, min(promise, s.Due)
-		if to > from && start+work > min(promise, w.neededAt(to+1)) {
-			break
+// block returns the longest run of the witness from the place on that is safe as a
+// pyramid once the machine is free, its top, and when it ends at worst. One job
+// alone always is.
+func (g *grower) block(from, size int, free plan.Time) (to, top int, end plan.Time) {
+	w := &g.witness
+	stiffest := &w.steps[from]
+	to, top, end = from+1, stiffest.job, max(free, stiffest.Release)+stiffest.Processing
+	start, work, promise := free, stiffest.Processing, plan.Never // the dates are the members'
+	for i := from + 1; i < min(from+size, len(w.steps)); i++ {
+		joining := &w.steps[i]
+		work += joining.Processing
+		if g.stiffness[joining.job] > g.stiffness[stiffest.job] {
+			joining, stiffest = stiffest, joining
 		}
-		end = start + work
+		start, promise = max(start, joining.Release), min(promise, joining.Due)
+		worst := max(start, stiffest.Release) + work
+		if start+work <= stiffest.Due && worst <= min(promise, w.neededAt(i+1)) {
+			to, top, end = i+1, stiffest.job, worst
+		}
 	}
-	return to, end
+	return to, top, end
 }
