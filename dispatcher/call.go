@@ -76,9 +76,12 @@ func replanCall(r events.ReplanRequest, answer func(events.Status, error)) *call
 	}, answer)
 }
 
-func loadCall(r events.LoadRequest, answer func(events.Loaded, error)) *call {
+// A loader is [machine.Machine.Load] or [machine.Machine.LoadOnce].
+type loader func(*machine.Machine, time.Time, events.LoadRequest) (events.Loaded, error)
+
+func loadCall(load loader, r events.LoadRequest, answer func(events.Loaded, error)) *call {
 	return newCall(func(o *owner, now time.Time, _ bool) (events.Loaded, error) {
-		loaded, err := o.machine.Load(now, r)
+		loaded, err := load(o.machine, now, r)
 		if err == nil {
 			o.holdForPlan()
 		}

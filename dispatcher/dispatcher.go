@@ -21,7 +21,8 @@ import (
 // Options are what [Serve] takes besides its configuration.
 type Options struct {
 	Log zerolog.Logger
-	// Orders are loaded, by machine token, before any request is served.
+	// Orders are loaded, by machine token, before any request is served, unless
+	// the last start had the same rows.
 	Orders map[string]events.LoadRequest
 	// Ready, if set, is called with the NATS server's URL once requests are served.
 	Ready func(url string)
@@ -100,7 +101,7 @@ func loadOrders(ctx context.Context, shop *shop, orders map[string]events.LoadRe
 	}
 	for _, token := range tokens {
 		done := make(chan error, 1)
-		shop.submit(token, loadCall(orders[token], func(_ events.Loaded, err error) { done <- err }))
+		shop.submit(token, loadCall((*machine.Machine).LoadOnce, orders[token], func(_ events.Loaded, err error) { done <- err }))
 		select {
 		case err := <-done:
 			if err != nil {

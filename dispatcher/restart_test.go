@@ -35,6 +35,15 @@ func TestRestartGoesOn(t *testing.T) {
 	})
 }
 
+func TestTheSameFileUndoesNoLaterLoad(t *testing.T) {
+	t.Parallel()
+	cfg := testConfig(t, config.WallClock)
+	d := startWithJobs(t, cfg)
+	want(t, "cancelled", ask[events.Loaded](d, "leeway.load.m", `{"jobs": [], "sync": true, "at": "ignored"}`).Cancelled, 3)
+	d.stop()
+	want(t, "jobs", states(startWithJobs(t, cfg).status()), "A:cancelled B:cancelled C:cancelled")
+}
+
 func TestStartIsRefused(t *testing.T) {
 	t.Parallel()
 	cfg := testConfig(t, config.EventClock)

@@ -2,12 +2,14 @@ package dispatcher
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/micro"
 
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
 	"github.com/leeway-scheduling/leeway/events"
 )
 
@@ -110,12 +112,28 @@ func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handl
 			return
 		}
 		body, err := events.DecodeRequest[R](request.Data())
+		if err != nil && !s.shop.settings.EventClock {
+			body, err = events.DecodeRequest[R](withoutAt(request.Data()))
+		}
 		if err != nil {
 			x.fail(err)
 			return
 		}
 		handler(x, body)
 	})
+}
+
+// withoutAt drops the field that the wall clock ignores, however it is written.
+func withoutAt(body []byte) []byte {
+	var fields map[string]json.RawMessage
+	if json.Unmarshal(body, &fields) != nil || fields["at"] == nil {
+		return body
+	}
+	delete(fields, "at")
+	if stripped, err := json.Marshal(fields); err == nil {
+		return stripped
+	}
+	return body
 }
 
 func (s *service) next(x exchange, r events.NextRequest) {
@@ -138,7 +156,7 @@ func (s *service) load(x exchange, r events.LoadRequest) {
 	answer := whole[events.Loaded](x.replier)
 	if r.Parts <= 1 {
 		r.Part, r.Parts = 0, 0
-		s.shop.submit(x.machine, loadCall(r, answer))
+		s.shop.submit(x.machine, loadCall((*machine.Machine).Load, r, answer))
 		return
 	}
 	key := loadKey{machine: x.machine, id: r.ID}
@@ -147,7 +165,7 @@ func (s *service) load(x exchange, r events.LoadRequest) {
 		answer(loaded, err)
 		return
 	}
-	s.shop.submit(x.machine, loadCall(*joined, func(loaded events.Loaded, err error) {
+	s.shop.submit(x.machine, loadCall((*machine.Machine).Load, *joined, func(loaded events.Loaded, err error) {
 		s.staging.settle(key, loaded, err)
 		answer(loaded, err)
 	}))
