@@ -28,6 +28,9 @@ type Target struct {
 // AtMost(0) asks only that every job is on time.
 func AtMost(lateness plan.Time) Target { return Target{lateness, true} }
 
+// Lateness returns the lateness that the target allows, unless it is the optimum.
+func (t Target) Lateness() (lateness plan.Time, set bool) { return t.lateness, t.given }
+
 // Promising is the rule that turns a plan's lateness L into a promise per job. L
 // is the target, or the best lateness found if that is larger.
 type Promising int
