@@ -51,3 +51,12 @@ func (s Span) from(cursor Slot) Slot {
 	}
 	return min(cursor.nextShared(), s.Last)
 }
+
+// upTo returns the span's latest slot at or before the limit, which is no earlier
+// than its first.
+func (s Span) upTo(limit Slot) Slot {
+	if s.Last <= limit {
+		return s.Last
+	}
+	return max(s.First, (limit+1).nextShared()-newSlot(1, afterTop, 0))
+}

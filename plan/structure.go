@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"math"
+	"math/big"
 	"slices"
 	"sort"
 )
@@ -100,24 +101,48 @@ func (s *Structure) Pyramids(job int) (first, last int) {
 	return span.First.pyramid(), span.Last.pyramid() - 1
 }
 
+// Members returns the jobs of a top's pyramid, by index. The top is not among them.
+func (s *Structure) Members(pyramid int) []int {
+	var members []int
+	for j := range s.spans {
+		if first, last := s.Pyramids(j); !s.IsTop(j) && first <= pyramid && pyramid <= last {
+			members = append(members, j)
+		}
+	}
+	return members
+}
+
 // Span returns the job's slots.
 func (s *Structure) Span(job int) Span { return s.spans[job] }
 
-// Log10Sequences is the logarithm of the paper's count: the product, over the
-// jobs that are not tops, of one more than the number of their pyramids. It
-// leaves out the free order of jobs that share a slot, so the set is at least
-// this large.
-func (s *Structure) Log10Sequences() float64 {
-	// Summing by width makes the rounding independent of the jobs' order.
-	jobsOfWidth := make([]int, len(s.tops)+1)
-	for _, span := range s.spans {
-		jobsOfWidth[span.Last.pyramid()-span.First.pyramid()]++
+// Count is the paper's count of sequences: the product, over the jobs, of one more
+// than the number of pyramids that each is a member of. It leaves out the free
+// order of jobs that share a slot, so the set is at least this large.
+func (s *Structure) Count() *big.Int {
+	count := big.NewInt(1)
+	for width, jobs := range s.jobsByWidth() {
+		count.Mul(count, new(big.Int).Exp(big.NewInt(int64(width+1)), big.NewInt(int64(jobs)), nil))
 	}
+	return count
+}
+
+// Log10Sequences is the logarithm of [Structure.Count], and much quicker.
+func (s *Structure) Log10Sequences() float64 {
 	sum := 0.0
-	for width, jobs := range jobsOfWidth {
+	for width, jobs := range s.jobsByWidth() {
 		sum += float64(jobs) * math.Log10(float64(width+1))
 	}
 	return sum
+}
+
+// jobsByWidth counts the members of so many pyramids. Summing over it makes the
+// rounding independent of the jobs' order.
+func (s *Structure) jobsByWidth() []int {
+	jobs := make([]int, len(s.tops)+1)
+	for _, span := range s.spans {
+		jobs[span.Last.pyramid()-span.First.pyramid()]++
+	}
+	return jobs
 }
 
 // Sequences yields every sequence of the dominant set once. The slice is reused

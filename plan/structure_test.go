@@ -132,13 +132,13 @@ func TestSequencesAreThoseOfTheorem1AndHoldAnOptimum(t *testing.T) {
 			}
 		}
 		slices.SortFunc(want, slices.Compare)
-		switch got := collect(structure.Sequences()); {
+		switch got, count := collect(structure.Sequences()), structure.Count().Int64(); {
 		case !slices.EqualFunc(got, want, slices.Equal):
 			return fmt.Errorf("sequences %v, want %v", got, want)
 		case bestInSet != optimum:
 			return fmt.Errorf("the set reaches %d, the optimum is %d", bestInSet, optimum)
-		case structure.Log10Sequences() > math.Log10(float64(len(got)))+1e-9:
-			return fmt.Errorf("the formula counts more than the %d sequences", len(got))
+		case count > int64(len(got)) || math.Abs(structure.Log10Sequences()-math.Log10(float64(count))) > 1e-9:
+			return fmt.Errorf("the formula counts %d, or 10^%v, of %d sequences", count, structure.Log10Sequences(), len(got))
 		}
 		return nil
 	})
@@ -207,7 +207,7 @@ func TestThePapersTables(t *testing.T) {
 		for j := range best {
 			lateness += fmt.Sprintf("%d..%d ", best[j]-c.best[j].Due, worst[j]-c.worst[j].Due)
 		}
-		formula, listed := int(math.Round(math.Pow(10, structure.Log10Sequences()))), len(collect(structure.Sequences()))
+		formula, listed := int(structure.Count().Int64()), len(collect(structure.Sequences()))
 		if !slices.Equal(structure.Tops(), c.tops) || formula != c.formula || listed != c.listed || lateness != c.lateness {
 			t.Errorf("%s: tops %v, %d by the formula, %d listed, lateness %s", c.name, structure.Tops(), formula, listed, lateness)
 		}
