@@ -1,7 +1,9 @@
 package machine
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/leeway-scheduling/leeway/events"
@@ -68,7 +70,12 @@ func (m *Machine) Problem() solver.Problem {
 		task := m.worstCase(j)
 		task.Release = max(task.Release, free)
 		problem.Jobs[i] = solver.Job{ID: j.ID, Task: task, Standing: j.Promise, HasStanding: j.Promise != plan.Never}
+		if j.Placed {
+			problem.Previous = append(problem.Previous, i)
+		}
 	}
+	// Every job in its last slot is a sequence of the standing plan.
+	slices.SortStableFunc(problem.Previous, func(a, b int) int { return cmp.Compare(jobs[a].Span.Last, jobs[b].Span.Last) })
 	return problem
 }
 
