@@ -3,6 +3,7 @@ package solver
 import (
 	"math/bits"
 	"slices"
+	"sort"
 
 	"github.com/leeway-scheduling/leeway/plan"
 )
@@ -13,10 +14,21 @@ import (
 // The set is the jobs due by some date, and shrinks as that date falls. Jobs that
 // have left it are candidates. If the set and one candidate cannot all end in time
 // for the set, the candidate ends last, so it starts no sooner than the set can end.
+//
+// That takes a set with less slack than the longest job, and few are so tight. A
+// timeline finds them first, and the tree is brought up to date only for those.
 type edgeFinder struct {
-	tree   []load // a binary tree whose leaves are the jobs by release; the root is at 1
-	leafOf []int
-	raised []keyed
+	tree     []load // a binary tree whose leaves are the jobs by release; the root is at 1
+	rankOf   []int  // of each job among the releases
+	timeline timeline
+	tight    []tightSet // smallest first
+	raised   []keyed
+}
+
+// A tightSet is the first so many jobs by due.
+type tightSet struct {
+	size int
+	end  plan.Time
 }
 
 // A load sums up the jobs under a node of the tree.
@@ -30,40 +42,79 @@ var noLoad = load{end: -plan.Never, endWith: -plan.Never}
 // run returns the releases that rise if no lateness may pass the limit, and the
 // preemptive bound. It stops early once that bound is past the limit.
 func (e *edgeFinder) run(tasks []plan.Task, byRelease, byDue []keyed, limit plan.Time) (bound plan.Time, raised []keyed) {
-	e.fill(tasks, byRelease)
-	e.raised, bound = e.raised[:0], -plan.Never
-	root := &e.tree[1]
-	for _, last := range slices.Backward(byDue) {
-		if bound = max(bound, root.end-last.key); bound > limit {
-			return bound, nil
+	if bound = e.findTight(tasks, byRelease, byDue, limit); bound > limit || len(e.tight) == 0 {
+		return bound, nil
+	}
+	e.raised = e.raised[:0]
+	e.fill(tasks, byRelease, byDue)
+	root, leaves, size := &e.tree[1], len(e.tree)/2, e.tight[len(e.tight)-1].size
+	for _, set := range slices.Backward(e.tight) {
+		for _, left := range byDue[set.size:size] {
+			e.update(leaves+e.rankOf[left.job], candidate(tasks[left.job], set.end))
 		}
-		for root.endWith-last.key > limit {
+		size = set.size
+		for root.endWith-byDue[size-1].key > limit {
 			leaf := e.latestCandidate()
-			if r := byRelease[leaf-len(e.tree)/2]; root.end > r.key {
-				e.raised = append(e.raised, keyed{root.end, r.job})
+			if r := byRelease[leaf-leaves]; set.end > r.key {
+				e.raised = append(e.raised, keyed{set.end, r.job})
 			}
 			e.update(leaf, noLoad)
 		}
-		task := tasks[last.job]
-		e.update(e.leafOf[last.job], load{0, -plan.Never, task.Processing, task.Release + task.Processing})
 	}
 	return bound, e.raised
 }
 
-// fill puts every job in the set.
-func (e *edgeFinder) fill(tasks []plan.Task, byRelease []keyed) {
-	leaves := 1 << bits.Len(uint(len(tasks)-1))
-	e.tree, e.leafOf = resized(e.tree, 2*leaves), resized(e.leafOf, len(tasks))
-	for i, r := range byRelease {
-		work := tasks[r.job].Processing
-		e.tree[leaves+i], e.leafOf[r.job] = load{work, r.key + work, work, r.key + work}, leaves+i
+// findTight lists the sets that may have no room for one more job, and returns the bound.
+func (e *edgeFinder) findTight(tasks []plan.Task, byRelease, byDue []keyed, limit plan.Time) (bound plan.Time) {
+	e.rankOf, e.tight = resized(e.rankOf, len(tasks)), e.tight[:0]
+	longest := plan.Time(0)
+	for rank, r := range byRelease {
+		e.rankOf[r.job], longest = rank, max(longest, tasks[r.job].Processing)
 	}
-	for leaf := leaves + len(tasks); leaf < 2*leaves; leaf++ {
+	e.timeline.reset(byRelease)
+	bound = -plan.Never
+	for i, last := range byDue {
+		e.timeline.add(e.rankOf[last.job], tasks[last.job].Processing)
+		lateness := e.timeline.end - last.key
+		if bound = max(bound, lateness); bound > limit {
+			break
+		}
+		if lateness+longest > limit && i+1 < len(byDue) && byDue[i+1].key > last.key {
+			e.tight = append(e.tight, tightSet{i + 1, e.timeline.end})
+		}
+	}
+	return bound
+}
+
+// fill puts the largest tight set in the tree, with the other jobs as candidates.
+func (e *edgeFinder) fill(tasks []plan.Task, byRelease, byDue []keyed) {
+	set := e.tight[len(e.tight)-1]
+	// No job released after the set ends is in it, or can be delayed by it.
+	used := sort.Search(len(byRelease), func(rank int) bool { return byRelease[rank].key > set.end })
+	leaves := 1 << bits.Len(uint(used-1))
+	e.tree = resized(e.tree, 2*leaves)
+	for rank, r := range byRelease[:used] {
+		task := tasks[r.job]
+		if end := task.Release + task.Processing; task.Due <= byDue[set.size-1].key {
+			e.tree[leaves+rank] = load{task.Processing, end, task.Processing, end}
+		} else {
+			e.tree[leaves+rank] = candidate(task, set.end)
+		}
+	}
+	for leaf := leaves + used; leaf < 2*leaves; leaf++ {
 		e.tree[leaf] = noLoad
 	}
 	for node := leaves - 1; node > 0; node-- {
 		e.tree[node].join(&e.tree[2*node], &e.tree[2*node+1])
 	}
+}
+
+// candidate is the load of a job outside a set that can end at the given time.
+func candidate(task plan.Task, setEnd plan.Time) load {
+	if task.Release >= setEnd {
+		return noLoad
+	}
+	return load{0, -plan.Never, task.Processing, task.Release + task.Processing}
 }
 
 func (e *edgeFinder) update(leaf int, l load) {

@@ -27,17 +27,9 @@ func newInstance(jobs []Job, target Target) instance {
 	in := instance{
 		tasks:    make([]plan.Task, len(jobs)),
 		standing: make([]plan.Time, len(jobs)),
-		rows:     indices(len(jobs)),
+		rows:     sortedRows(jobs),
 		unit:     commonUnit(jobs, target),
 	}
-	slices.SortFunc(in.rows, func(a, b int) int {
-		x, y := &jobs[a], &jobs[b]
-		if x.Due != y.Due {
-			return cmp.Compare(x.Due, y.Due)
-		}
-		return cmp.Or(cmp.Compare(x.Release, y.Release), cmp.Compare(x.Processing, y.Processing),
-			cmp.Compare(x.standing(), y.standing()), strings.Compare(x.ID, y.ID), a-b)
-	})
 	for j, row := range in.rows {
 		job := &jobs[row]
 		in.tasks[j] = plan.Task{Release: in.units(job.Release), Processing: in.units(job.Processing), Due: in.units(job.Due)}
@@ -47,6 +39,26 @@ func newInstance(jobs []Job, target Target) instance {
 		}
 	}
 	return in
+}
+
+func sortedRows(jobs []Job) []int {
+	byDue := make([]keyed, len(jobs))
+	for row := range jobs {
+		byDue[row] = keyed{jobs[row].Due, row}
+	}
+	sortKeyed(byDue)
+	rows, tied := jobsIn(byDue), 0
+	for i := range byDue {
+		if i+1 == len(byDue) || byDue[i+1].key != byDue[i].key {
+			slices.SortFunc(rows[tied:i+1], func(a, b int) int {
+				x, y := &jobs[a], &jobs[b]
+				return cmp.Or(cmp.Compare(x.Release, y.Release), cmp.Compare(x.Processing, y.Processing),
+					cmp.Compare(x.standing(), y.standing()), strings.Compare(x.ID, y.ID), a-b)
+			})
+			tied = i + 1
+		}
+	}
+	return rows
 }
 
 func commonUnit(jobs []Job, target Target) plan.Time {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/leeway-scheduling/leeway/plan"
 	"github.com/leeway-scheduling/leeway/solver"
@@ -63,9 +64,25 @@ func hiddenPartition(n int) []solver.Job {
 }
 
 func TestHiddenPartitionEndsOnTheBudget(t *testing.T) {
-	got := solveSoundly(t, solver.Problem{Jobs: hiddenPartition(60), Budget: 200_000})
-	if got.Status != solver.Bounded || got.LowerBound != 0 || got.Lmax < 1 {
-		t.Errorf("%s, between %d and %d; want bounded, from 0 to at least 1", got.Status, got.LowerBound, got.Lmax)
+	for _, n := range []int{60, 500, 10_000} {
+		got := solveSoundly(t, solver.Problem{Jobs: hiddenPartition(n), Budget: 1_000_000})
+		if got.Status != solver.Bounded || got.LowerBound != 0 || got.Lmax < 1 {
+			t.Errorf("%d jobs: %s, between %d and %d; want bounded, from 0 to at least 1", n, got.Status, got.LowerBound, got.Lmax)
+		}
+	}
+}
+
+// With this budget, only the deadline can end the search.
+func TestCancellingEndsASearchUnderWay(t *testing.T) {
+	for _, n := range []int{60, plan.MaxJobs - 1} {
+		p := solver.Problem{Jobs: hiddenPartition(n), Budget: 1 << 60}
+		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+		got, err := solver.Solve(ctx, p)
+		cancel()
+		if err != nil || got.Status != solver.Bounded || got.LowerBound > 1 {
+			t.Fatalf("%d jobs: %s from %d, error %v", n, got.Status, got.LowerBound, err)
+		}
+		checkSound(t, p, got)
 	}
 }
 

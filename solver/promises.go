@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/leeway-scheduling/leeway/plan"
@@ -86,9 +85,12 @@ func (p *promiser) serve(jobs []int) {
 		return
 	}
 	// With all material on hand and no ceiling, shortest first grants the most.
-	slices.SortFunc(jobs, func(a, b int) int {
-		return cmp.Or(cmp.Compare(p.witness.of(a).Processing, p.witness.of(b).Processing), a-b)
-	})
+	byLength := make([]keyed, len(jobs))
+	for i, j := range jobs {
+		byLength[i] = keyed{p.witness.of(j).Processing, j}
+	}
+	sortKeyed(byLength)
+	jobs = jobsIn(byLength)
 	for _, j := range jobs {
 		if p.budget.spent() {
 			break

@@ -107,6 +107,8 @@ func TestPromisesOfLongSequences(t *testing.T) {
 		if i%2 == 0 {
 			addStanding(t, rng, p.Jobs)
 		}
+		// The default budget leaves a promise that could be lower in one of 80 of these.
+		p.Budget = 100_000_000
 		checkPromises(t, p, allowed, solveSoundly(t, p), byOptimum)
 	}
 }

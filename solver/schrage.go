@@ -6,22 +6,26 @@ import "github.com/leeway-scheduling/leeway/plan"
 // with the earliest due.
 type schrage struct {
 	released queue
+	rankOf   []uint // of each job among the dues
 	sequence []int
 }
 
 // run returns the rule's sequence, which is valid until the next run.
-func (s *schrage) run(tasks []plan.Task, byRelease []keyed) []int {
-	s.sequence = resized(s.sequence, len(tasks))
+func (s *schrage) run(tasks []plan.Task, byRelease, byDue []keyed) []int {
+	s.sequence, s.rankOf = resized(s.sequence, len(tasks)), resized(s.rankOf, len(tasks))
+	s.released.reset(len(tasks))
+	for rank, d := range byDue {
+		s.rankOf[d.job] = uint(rank)
+	}
 	now := -plan.Never
 	for i := range s.sequence {
-		if len(s.released) == 0 {
+		if s.released.size == 0 {
 			now = max(now, byRelease[0].key)
 		}
 		for ; len(byRelease) > 0 && byRelease[0].key <= now; byRelease = byRelease[1:] {
-			j := byRelease[0].job
-			s.released.push(keyed{tasks[j].Due, j})
+			s.released.push(s.rankOf[byRelease[0].job])
 		}
-		s.sequence[i] = s.released.pop().job
+		s.sequence[i] = byDue[s.released.pop()].job
 		now += tasks[s.sequence[i]].Processing
 	}
 	return s.sequence

@@ -11,7 +11,7 @@ import (
 //
 // A node is the tasks with tightened dates. Its invariant: a sequence that obeys
 // the branches taken, and beats the best so far, beats it on the tightened dates
-// too. A node costs O(n log n), and a search can be reused without allocating.
+// too. A node costs O(n log n) at most, and a search keeps its memory for reuse.
 type search struct {
 	budget *budget
 	stopAt int64 // the level of the budget at which this search gives up
@@ -20,6 +20,7 @@ type search struct {
 	tasks []plan.Task // as given
 	node  []plan.Task
 	trail []change // how to get back to the node's ancestors
+	depth int
 
 	best     []int
 	lateness plan.Time // of best; only sequences below it are of interest
@@ -29,6 +30,12 @@ type search struct {
 	schrage          schrage
 	edges            edgeFinder
 }
+
+// A search gives up at these limits too, so that no budget lets it use up the memory.
+const (
+	deepest      = 100_000
+	longestTrail = 2_000_000
+)
 
 type change struct {
 	job    int
@@ -92,7 +99,7 @@ func (s *search) explore() {
 	if s.lateness <= s.enough {
 		return
 	}
-	if s.gaveUp = s.gaveUp || s.budget.left <= s.stopAt || s.budget.spent(); s.gaveUp {
+	if s.gaveUp = s.gaveUp || s.exhausted(); s.gaveUp {
 		return
 	}
 	if limit := s.lateness - 1; s.raiseReleases(limit) > limit || s.lowerDues(limit) > limit {
@@ -106,10 +113,16 @@ func (s *search) explore() {
 	for _, branch := range conflict.branches(s.node[conflict.job]) {
 		if branch.bound < s.lateness {
 			s.set(conflict.job, branch.task)
+			s.depth++
 			s.explore()
+			s.depth--
 			s.undo(mark)
 		}
 	}
+}
+
+func (s *search) exhausted() bool {
+	return s.budget.left <= s.stopAt || s.budget.spent() || s.depth >= deepest || len(s.trail) >= longestTrail
 }
 
 // dispatch runs Schrage's rule on the node and keeps the sequence if it is the
@@ -117,7 +130,8 @@ func (s *search) explore() {
 func (s *search) dispatch() (c conflict, open bool) {
 	s.budget.chargePass(len(s.node))
 	s.sortByRelease()
-	sequence := s.schrage.run(s.node, s.byRelease)
+	s.sortByDue()
+	sequence := s.schrage.run(s.node, s.byRelease, s.byDue)
 	if lateness := maxLateness(s.tasks, sequence); lateness < s.lateness {
 		s.lateness, s.best = lateness, append(s.best[:0], sequence...)
 	}

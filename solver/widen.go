@@ -7,9 +7,8 @@ import (
 )
 
 const (
-	// The passes of widen share a fixed amount of work, counted in jobs.
-	passWork                 = 1000
-	fewestPasses, mostPasses = 3, 16
+	// A small instance has time for more passes of widen; see passes.
+	fewestPasses, mostPasses = 3, 48
 	// promotions is how often a pass adds tops and grows again.
 	promotions = 2
 	// longestReach is how far a job is moved, in places or in pyramids. It keeps the
@@ -34,17 +33,21 @@ func widen(tasks []plan.Task, sequence []int, b *budget) layout {
 		best, latest layout
 		bestWidth    = -1.0
 		g            = newGrower(tasks, b)
+		stiffness    = slices.Clone(g.stiffness)
 	)
 	sequence = centred(tasks, sequence, b)
-	for pass := range min(max(passWork/len(tasks), fewestPasses), mostPasses) {
+	for pass := range passes(len(tasks)) {
 		if pass > 0 {
 			if b.spent() {
 				break
 			}
 			sequence = latest.middles(pass)
 		}
+		if pass >= fewestPasses {
+			g.varyStiffness(stiffness, pass)
+		}
 		// A cut uses up slack from the end it starts at, so the passes change ends.
-		g.cut(sequence, blockSizes[pass%len(blockSizes)], pass%2 == 1)
+		g.cut(sequence, blockSizes[pass%len(blockSizes)], (pass+pass/len(blockSizes))%2 == 1)
 		g.grow()
 		for i := 0; i < promotions && !b.spent() && g.promote(); i++ {
 			g.grow()
@@ -55,6 +58,23 @@ func widen(tasks []plan.Task, sequence []int, b *budget) layout {
 		}
 	}
 	return best
+}
+
+// passes is the most at some 60 jobs. Fewer jobs have few layouts to try, and with
+// more the luck of a pass averages out.
+func passes(jobs int) int {
+	return max(min(jobs+jobs/2, 250_000/jobs/jobs, mostPasses), fewestPasses)
+}
+
+// scatter is a hash from 0 to 255, which keeps passes from repeating each other.
+func scatter(job, pass int) int { return int(uint32(job+1) * uint32(pass) * 2654435761 >> 24) }
+
+// varyStiffness lets a pass choose other tops among jobs that are nearly as stiff.
+func (g *grower) varyStiffness(usual []float64, pass int) {
+	for j, stiffness := range usual {
+		factor := 1 + float64(scatter(j*j, pass*pass))/160
+		g.stiffness[j] = stiffness * factor * factor
+	}
 }
 
 // centred moves jobs towards the middle of the time between release and promise,
@@ -84,17 +104,11 @@ func (l layout) middles(pass int) []int {
 	const pyramidLength = 1024
 	places := make([]keyed, len(l.spans))
 	for j, s := range l.spans {
-		// A hash scatters the jobs a little, so that passes do not repeat each other.
-		scatter := int(uint32(j+1) * uint32(pass) * 2654435761 >> 24)
-		share := pyramidLength*3/8 + scatter
+		share := pyramidLength*3/8 + scatter(j, pass)
 		places[j] = keyed{plan.Time(s.first*pyramidLength + share*s.width()), j}
 	}
 	sortKeyed(places)
-	sequence := make([]int, len(places))
-	for i, place := range places {
-		sequence[i] = place.job
-	}
-	return sequence
+	return jobsIn(places)
 }
 
 // cut starts a layout from a sequence. Each pyramid is a block of consecutive jobs,

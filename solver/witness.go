@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"slices"
 	"sort"
 
 	"github.com/leeway-scheduling/leeway/plan"
@@ -176,14 +175,13 @@ func (w *witness) move(at, to int) {
 // the date, leave no room to end the task by then too.
 func (w *witness) overloaded(task plan.Task, place int, date plan.Time) bool {
 	urgent := group(task)
-	for i := range slices.Backward(w.steps[:place+1]) {
+	i := place
+	// Once the urgent work fits behind a step, it does so with any before it added.
+	for ; i >= 0 && w.steps[i].end+urgent.Processing > date && urgent.end() <= date; i-- {
 		if s := &w.steps[i]; s.Due <= date {
-			if urgent = urgent.with(s.Task); urgent.end() > date {
-				w.budget.chargeScan(place - i)
-				return true
-			}
+			urgent = urgent.with(s.Task)
 		}
 	}
-	w.budget.chargeScan(place)
-	return false
+	w.budget.chargeScan(place - i)
+	return urgent.end() > date
 }
