@@ -16,6 +16,7 @@ const style = `<style>
 .leeway .id{font-family:ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace}
 .leeway .figure,.leeway .header{font-size:11px;text-anchor:end}
 .leeway .tick,.leeway .period{font-size:11px}
+.leeway .past-due{fill:#b34b00}
 .leeway .tick{text-anchor:middle}
 .leeway .note,.leeway .header,.leeway .tick,.leeway .period{fill:#59636e}
 .leeway .band{fill:#8c959f;fill-opacity:.11}
@@ -26,12 +27,13 @@ const style = `<style>
 .leeway .late{fill:url(#leeway-late);stroke:#d9640a}
 .leeway .zero,.leeway .due{stroke:#1f2328;stroke-width:1.5}
 .leeway .top,.leeway .beyond{fill:#1f2328}
-.leeway .promise{fill:#fff;stroke:#1f2328;stroke-width:1.2}
+.leeway .promise{fill:none;stroke:#1f2328;stroke-width:1.2}
 @media (prefers-color-scheme:dark){
 .leeway text,.leeway .top,.leeway .beyond{fill:#e6edf3}
-.leeway .page,.leeway .promise{fill:#0d1117}
+.leeway .page{fill:#0d1117}
 .leeway .note,.leeway .header,.leeway .tick,.leeway .period{fill:#9ea7b3}
 .leeway .member{fill:#4f8a63}
+.leeway .past-due{fill:#ffa657}
 .leeway .zero,.leeway .due,.leeway .promise{stroke:#e6edf3}
 }
 </style>
@@ -39,8 +41,9 @@ const style = `<style>
 <rect width="4" height="4" fill="#ffe3c7"/><rect width="2" height="4" fill="#d9640a"/></pattern></defs>
 `
 
-// charWidth is a generous width of one character, as a viewer's font is unknown.
-const charWidth = 7.3
+// Generous widths of one character of an id and of a figure, as a viewer's fonts
+// are unknown.
+const charWidth, figureWidth = 7.3, 6.8
 
 // A canvas is the body of an SVG document. Marks are centred on their y.
 type canvas struct {
@@ -82,11 +85,11 @@ func (c *canvas) symbol(class string, x, y float64, outline string) {
 }
 
 // Outlines of the symbols, from their centres. They differ in shape, so that
-// none depends on its colour, and a due shows from behind its promise.
+// none depends on its colour.
 const (
 	topOutline     = "m0-5.5l6 10.5h-12z"
 	dueOutline     = "m0-7v14"
-	promiseOutline = "m0-4l4 4l-4 4l-4-4z"
+	promiseOutline = "m0-5l5 5l-5 5l-5-5z"
 	beforeOutline  = "m-3 0l6-4v8z"
 	afterOutline   = "m3 0l-6-4v8z"
 )

@@ -56,6 +56,20 @@ type sheet struct {
 	omission string
 }
 
+// parts splits the rows into even runs of at most so many, each to get its own axes.
+func (s sheet) parts(most int) (parts []sheet) {
+	n := (len(s.ids) + most - 1) / most
+	for i := range n {
+		first, end := i*len(s.ids)/n, (i+1)*len(s.ids)/n
+		part := sheet{ids: s.ids[first:end]}
+		for _, p := range s.pictures {
+			part.pictures = append(part.pictures, p.part(first, end))
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
 // A placedJob is a job with its pyramids, which are numbered from 1.
 type placedJob struct {
 	Job
@@ -73,7 +87,7 @@ func newSheet(m Machine, maxRows int) sheet {
 	slices.SortStableFunc(jobs, latestFirst)
 	s.summary = count(len(jobs), "job") + " in " + count(tops, "pyramid")
 	if jobs[0].Due != plan.Never {
-		s.summary += ", worst lateness " + m.Timeline.Length(jobs[0].WorstLateness)
+		s.summary += ", worst lateness " + signed(m.Timeline, jobs[0].WorstLateness)
 	}
 	if len(jobs) > maxRows {
 		s.omission = fmt.Sprintf("Showing the %s with the highest worst lateness; %s left out.",

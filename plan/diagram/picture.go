@@ -59,7 +59,7 @@ func (r row) marks() []plan.Time {
 // pyramidPicture gives pyramid k the column from 2k-1 to 2k+1. Time would not do
 // as its axis: only the order of the keys matters, and tightened keys are crowded.
 func pyramidPicture(jobs []placedJob) picture {
-	p := picture{kind: pyramids, title: "Pyramids", headers: []string{"in"}, scale: scale{plan.Never, 0}}
+	p := picture{kind: pyramids, title: "Pyramids", headers: []string{"in"}}
 	for _, job := range jobs {
 		r := newRow(plan.Time(2*job.firstPyramid-1), plan.Time(2*job.lastPyramid+1))
 		r.top = job.top
@@ -76,9 +76,21 @@ func pyramidPicture(jobs []placedJob) picture {
 		}
 		r.figures = []string{figure}
 		p.rows = append(p.rows, r)
-		p.scale = p.scale.with(r.from).with(r.to)
 	}
-	p.rulers = pyramidRulers(p.scale)
+	return p.part(0, len(p.rows))
+}
+
+// part returns some of the rows. Pyramids are rescaled to those of the part, as
+// rows in sequence keep to a few; times keep one scale, to be compared.
+func (p picture) part(first, end int) picture {
+	p.rows = p.rows[first:end]
+	if p.kind == pyramids {
+		p.scale = scale{p.rows[0].from, p.rows[0].to}
+		for _, r := range p.rows {
+			p.scale = p.scale.with(r.from).with(r.to)
+		}
+		p.rulers = pyramidRulers(p.scale)
+	}
 	return p
 }
 
@@ -89,11 +101,14 @@ func latenessPicture(jobs []placedJob, line calendar.Timeline) picture {
 		r.figures, r.caption = []string{"", "no due"}, "no due"
 		if job.Due != plan.Never {
 			r.from, r.to, r.lateAfter = job.BestLateness, job.WorstLateness, 0
-			r.figures = []string{line.Length(r.from), line.Length(r.to)}
+			r.figures = []string{signed(line, r.from), signed(line, r.to)}
 			r.caption = fmt.Sprintf("lateness %s to %s", r.figures[0], r.figures[1])
+			if r.from == r.to {
+				r.caption = "lateness " + r.figures[0]
+			}
 			if job.Promise != plan.Never {
 				r.promise = job.Promise - job.Due
-				r.caption += ", promised " + line.Length(r.promise)
+				r.caption += ", promised " + signed(line, r.promise)
 			}
 		}
 		p.rows = append(p.rows, r)
@@ -101,6 +116,14 @@ func latenessPicture(jobs []placedJob, line calendar.Timeline) picture {
 	p.scale = fitScale(p.rows, line, 0)
 	p.rulers = lengthRulers(p.scale, line)
 	return p
+}
+
+// signed makes a late job stand out where its bar is too short to.
+func signed(line calendar.Timeline, lateness plan.Time) string {
+	if lateness > 0 {
+		return "+" + line.Length(lateness)
+	}
+	return line.Length(lateness)
 }
 
 func timelinePicture(jobs []placedJob, line calendar.Timeline) picture {

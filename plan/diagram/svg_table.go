@@ -14,10 +14,10 @@ const (
 	// gutter is the room at each end of a plot for the marks of what lies beyond.
 	gutter = 14.0
 	// The axes are repeated, so that there is one on every screen.
-	svgRowsPerAxis = 50
+	svgRowsPerAxis = 40
 )
 
-var plotWidths = [...]float64{pyramids: 180, lateness: 250, timeline: 330}
+var plotWidths = [...]float64{pyramids: 200, lateness: 250, timeline: 330}
 
 // A layout is shared by all the machines, so that their pictures line up.
 type layout struct {
@@ -35,7 +35,7 @@ func (p panel) x(s scale, t plan.Time) float64 { return p.left + s.fraction(t)*p
 
 // columnEnd is where the figures of a column are aligned.
 func (p panel) columnEnd(column int) float64 {
-	x := p.left + p.width + gutter - 8
+	x := p.left + p.width + gutter - 10
 	for _, width := range p.columns[:column+1] {
 		x += width
 	}
@@ -53,7 +53,7 @@ func newLayout(sheets []sheet) (l layout) {
 				l.panels = append(l.panels, panel{width: plotWidths[p.kind], columns: make([]float64, len(p.headers))})
 			}
 			for column, width := range p.figureWidths() {
-				l.panels[i].columns[column] = max(l.panels[i].columns[column], 6.6*float64(width)+8)
+				l.panels[i].columns[column] = max(l.panels[i].columns[column], figureWidth*float64(width)+12)
 			}
 		}
 	}
@@ -74,11 +74,10 @@ func (s *svgPage) table(sheet sheet) {
 		s.text("title", s.layout.panels[i].left, s.y+8, p.title)
 	}
 	s.y += lineHeight
-	for first := 0; first < len(sheet.ids); first += svgRowsPerAxis {
-		rows := min(svgRowsPerAxis, len(sheet.ids)-first)
-		s.axes(sheet, float64(rows)*height)
-		for j := first; j < first+rows; j++ {
-			s.job(sheet, j, height)
+	for _, part := range sheet.parts(svgRowsPerAxis) {
+		s.axes(part, float64(len(part.ids))*height)
+		for j := range part.ids {
+			s.job(part, j, height)
 			s.y += height
 		}
 		s.y += 8
@@ -90,7 +89,7 @@ func (s *svgPage) axes(sheet sheet, depth float64) {
 	ticks := make([][]tick, len(sheet.pictures))
 	for i, p := range sheet.pictures {
 		if slices.ContainsFunc(p.rows, row.hasBar) {
-			ticks[i] = p.ticks(int(s.layout.panels[i].width / charWidth))
+			ticks[i] = p.ticks(int(s.layout.panels[i].width / figureWidth))
 		}
 	}
 	if slices.ContainsFunc(ticks[timeline], func(t tick) bool { return t.period != "" }) {
@@ -139,7 +138,11 @@ func (s *svgPage) job(sheet sheet, j int, height float64) {
 			s.pins(panel, p, r, y)
 		}
 		for column, figure := range r.figures {
-			s.text("figure", panel.columnEnd(column), y, figure)
+			class := "figure"
+			if p.kind == lateness && strings.HasPrefix(figure, "+") {
+				class += " past-due"
+			}
+			s.text(class, panel.columnEnd(column), y, figure)
 		}
 	}
 	s.WriteString("</g>\n")

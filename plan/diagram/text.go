@@ -12,7 +12,8 @@ const (
 	maxTextRows                = 200
 	minTextWidth, maxTextWidth = 40, 200
 	// minPlotWidth is kept even at the cost of the figures.
-	minPlotWidth = 20
+	minPlotWidth    = 20
+	maxPyramidWidth = 7
 	// The axis is repeated, so that there is one on every screen.
 	textRowsPerAxis = 40
 )
@@ -28,8 +29,8 @@ func Text(w io.Writer, m Machine, width int) error {
 	page := textPage{width: min(max(width, minTextWidth), maxTextWidth)}
 	page.sentence(shorten(s.name, page.width/2) + ": " + s.summary)
 	page.sentence(s.omission)
-	for _, p := range s.pictures {
-		page.picture(p, s.ids)
+	for i := range s.pictures {
+		page.picture(s, kind(i))
 	}
 	_, err := io.WriteString(w, page.String())
 	return err
@@ -56,23 +57,25 @@ func (t *textPage) wrap(pieces []string, separator string) {
 	}
 }
 
-func (t *textPage) picture(p picture, ids []string) {
+func (t *textPage) picture(s sheet, k kind) {
+	p := s.pictures[k]
 	t.line("")
 	if !slices.ContainsFunc(p.rows, row.hasBar) {
 		t.sentence(p.title + ": no job has a due.")
 		return
 	}
-	plot := newTextPlot(p, ids, t.width)
+	plot := newTextPlot(p, s.ids, t.width)
 	t.wrap(append([]string{p.title}, plot.legend()...), "   ")
-	for i, r := range p.rows {
-		if i%textRowsPerAxis == 0 {
-			for _, line := range plot.axis() {
-				t.line(line)
-			}
+	for _, part := range s.parts(textRowsPerAxis) {
+		plot := plot.showing(part.pictures[k])
+		for _, line := range plot.axis() {
+			t.line(line)
 		}
-		t.line(plot.line(ids[i], plot.marks(r), r.figures))
+		for i, r := range plot.rows {
+			t.line(plot.line(part.ids[i], plot.marks(r), r.figures))
+		}
 	}
-	for _, note := range p.notes(ids) {
+	for _, note := range p.notes(s.ids) {
 		t.sentence(note)
 	}
 }
@@ -88,8 +91,9 @@ type textPlot struct {
 func newTextPlot(p picture, ids []string, width int) textPlot {
 	plot := textPlot{picture: p, idWidth: idWidth(ids, min(maxIDWidth, width/4))}
 	plot.cells = width - plot.idWidth - len(" <>")
-	for _, column := range p.figureWidths() {
-		if plot.cells-column-2 < minPlotWidth {
+	for i, column := range p.figureWidths() {
+		// A due has its pin, so its figure is there only if there is room to spare.
+		if left := plot.cells - column - 2; left < minPlotWidth || p.kind == timeline && i > 0 && left < 2*minPlotWidth {
 			break
 		}
 		plot.cells -= column + 2
@@ -99,11 +103,17 @@ func newTextPlot(p picture, ids []string, width int) textPlot {
 		// The best lateness alone would flatter the plan.
 		plot.cells, plot.columns = plot.cells+plot.columns[0]+2, nil
 	}
-	// Pyramids read best as equal columns, with a middle cell for the top.
-	if n := int(p.scale.length() / 2); p.kind == pyramids && n <= plot.cells {
-		plot.cells = n * (min(plot.cells/n-1, 6)/2*2 + 1)
-	}
 	return plot
+}
+
+// showing keeps the layout for a part of the picture.
+func (p textPlot) showing(part picture) textPlot {
+	p.picture = part
+	// Pyramids read best as equal columns.
+	if n := int(p.scale.length() / 2); p.kind == pyramids && n <= p.cells {
+		p.cells = n * min(p.cells/n, maxPyramidWidth)
+	}
+	return p
 }
 
 func (p textPlot) line(id, cells string, figures []string) string {

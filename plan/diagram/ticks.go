@@ -26,7 +26,7 @@ type rulers iter.Seq[[]tick]
 
 // ticks returns the finest ruler whose labels stand apart in so many characters.
 func (p picture) ticks(width int) []tick {
-	gap := 3.0
+	gap := 2.0
 	if p.kind == pyramids {
 		gap = 1.5
 	}
@@ -70,7 +70,8 @@ func roundNumbers(first float64) iter.Seq[float64] {
 	}
 }
 
-// evenRulers puts ticks on the multiples of each step.
+// evenRulers puts ticks on the multiples of each step. The last has a single
+// tick, and so always fits.
 func evenRulers(s scale, steps []plan.Time, label func(plan.Time) string) rulers {
 	return func(yield func([]tick) bool) {
 		for _, step := range steps {
@@ -83,10 +84,12 @@ func evenRulers(s scale, steps []plan.Time, label func(plan.Time) string) rulers
 					ticks = append(ticks, tick{at: t, label: label(t)})
 				}
 			}
-			if !yield(ticks) {
+			if len(ticks) > 0 && !yield(ticks) {
 				return
 			}
 		}
+		nearestZero := min(max(0, s.low), s.high)
+		yield([]tick{{at: nearestZero, label: label(nearestZero)}})
 	}
 }
 
