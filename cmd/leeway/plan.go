@@ -2,143 +2,149 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"runtime"
+	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/plan"
-	"github.com/leeway-scheduling/leeway/plan/calendar"
+	"github.com/leeway-scheduling/leeway/plan/diagram"
 	"github.com/leeway-scheduling/leeway/plan/orders"
 	"github.com/leeway-scheduling/leeway/solver"
+	"github.com/leeway-scheduling/leeway/solver/study"
 )
 
 func init() { commands = append(commands, newPlanCommand) }
 
+// searchFlags say what plan looks for, and how hard.
+type searchFlags struct {
+	method        string
+	all, tradeoff bool
+	budget        int64
+}
+
+const (
+	constructMethod = "construct"
+	paperMethod     = "paper"
+)
+
 func newPlanCommand() *cobra.Command {
-	var asJSON bool
+	var output reportFlags
+	var search searchFlags
 	cmd := &cobra.Command{
 		Use:   "plan FILE",
 		Short: "Plan an orders file, and show each job's promise",
 		Long: `Plan each machine of an orders file for its worst case: the latest releases, the
 longest durations and the earliest dues. Show the time promised for each job, and
-how many sequences keep all the promises. FILE is CSV, or - for standard input.`,
-		Example: `  leeway plan examples/orders.csv
+how many sequences keep all the promises. FILE is CSV, or - for standard input.
+
+Ctrl-C ends the search and prints the best plan so far. If a target is not met,
+the plan is made for the best lateness found, and the exit code is 1.`,
+		Example: `  leeway plan examples/orders.csv --svg plan.svg
   leeway plan examples/orders.csv --target on-time --json
+  leeway plan examples/orders.csv --tradeoff
   leeway plan export.csv --column due="Ship By" --timezone Europe/Berlin`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("expected one orders file, or - for standard input, but got %d arguments", len(args))
-			}
-			return nil
+		Args: func(cmd *cobra.Command, args []string) error {
+			return errors.Join(output.check(cmd, args), search.check(cmd))
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			shop, err := planFile(cmd, args[0])
+			shop, err := planFile(cmd, args[0], output, search)
 			if err != nil {
 				return err
 			}
-			if asJSON {
-				return shop.writeJSON(cmd.OutOrStdout())
+			if cmd.Context().Err() != nil {
+				fmt.Fprintln(cmd.ErrOrStderr(), "leeway: interrupted; this is the best plan so far, and its promises are safe")
 			}
-			return shop.writeText(cmd.OutOrStdout())
+			return errors.Join(shop.publish(cmd, shop), shop.missedTargets())
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole plan as JSON")
-	config.AddFlags(cmd.Flags(), "target", "promise", "handover")
-	addFileFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&search.method, "method", constructMethod, "build a wide structure, or search as the paper does: `construct|paper`")
+	flags.BoolVar(&search.all, "all", false, "list the admissible structures of the paper's search")
+	flags.BoolVar(&search.tradeoff, "tradeoff", false, "tabulate the number of sequences against the target")
+	flags.Int64Var(&search.budget, "budget", 0, "stop each search after `N` steps of work (default: grows with the jobs)")
+	config.AddFlags(flags, "target", "promise", "handover")
+	output.define(cmd)
 	return cmd
+}
+
+func (f *searchFlags) check(cmd *cobra.Command) error {
+	if f.all && !cmd.Flags().Changed("method") {
+		f.method = paperMethod
+	}
+	promise := cmd.Flags().Lookup("promise")
+	switch f.method = strings.ToLower(f.method); {
+	case f.method != constructMethod && f.method != paperMethod:
+		return fmt.Errorf("--method %q: expected construct or paper", f.method)
+	case f.all && f.method != paperMethod:
+		return errors.New("--all lists the structures of --method paper; construct builds only one")
+	case f.method == paperMethod && promise.Changed && strings.EqualFold(promise.Value.String(), "per-job"):
+		return errors.New("--promise per-job: the paper's method makes only uniform promises")
+	case f.budget < 0:
+		return fmt.Errorf("--budget %d: expected a count, or 0 for the default", f.budget)
+	}
+	return nil
 }
 
 // A shopPlan is the plan of every machine in a file.
 type shopPlan struct {
-	cfg      config.Config
-	timeline calendar.Timeline
-	// start is when jobs with no release are on hand. No job starts before earliest.
-	start, earliest plan.Time
-	notes           []string
-	machines        []machinePlan
+	*shopFile
+	searchFlags
+	machines []machinePlan
 }
 
-// A machinePlan's slices are indexed as the machine's orders.
 type machinePlan struct {
-	solver.Plan
-	name                  string
-	orders                []plan.Order
-	jobs                  []plan.Job
-	structure             *plan.Structure
-	bestCases, worstCases []plan.Task
-	bestEnds, worstEnds   []plan.Time
+	machineSet
+	solved solver.Plan
+	// obstacle proves that a missed target cannot be met. It may be nil even then.
+	obstacle      *solver.Bottleneck
+	trades        []study.Trade
+	admissible    [][]plan.Interval
+	allAdmissible bool
 }
 
-func planFile(cmd *cobra.Command, path string) (*shopPlan, error) {
-	cfg, err := loadConfig(cmd)
+func planFile(cmd *cobra.Command, path string, output reportFlags, search searchFlags) (*shopPlan, error) {
+	file, err := readShop(cmd, path, output)
 	if err != nil {
 		return nil, err
 	}
-	book, err := readOrders(cmd, cfg, path)
-	if err != nil {
-		return nil, err
-	}
-	now, err := bookNow(cfg, book)
-	if err != nil {
-		return nil, err
-	}
-	shop := &shopPlan{cfg: cfg, earliest: -plan.Never, notes: book.Notes, machines: make([]machinePlan, len(book.Machines))}
-	zero, _ := now.Wall()
-	shop.timeline = calendar.Timeline{Unit: cfg.Unit, Zero: zero, Zone: cfg.Zone}
-	if !now.IsZero() {
-		if shop.start, err = shop.timeline.Time(now); err != nil {
-			return nil, badInput(fmt.Errorf("--now %s: %w", now, err))
-		}
-		shop.earliest = shop.start
-	}
-
-	group, ctx := errgroup.WithContext(cmd.Context())
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, machine := range book.Machines {
-		group.Go(func() (err error) {
-			if shop.machines[i], err = shop.solve(ctx, machine); err != nil {
-				return fmt.Errorf("machine %q: %w", machine.Name, err)
-			}
-			return nil
-		})
-	}
-	err = group.Wait()
-	// An interrupted solve gives a plan too, but not the one that the file always gives.
-	if interruption := context.Cause(cmd.Context()); interruption != nil {
-		return nil, interruption
-	}
+	shop := &shopPlan{shopFile: file, searchFlags: search}
+	shop.machines, err = eachMachine(cmd, file, "Ctrl-C prints the best plan so far.", shop.solve)
 	return shop, err
 }
 
-func (s *shopPlan) solve(ctx context.Context, machine orders.Machine) (machinePlan, error) {
-	n := len(machine.Orders)
-	m := machinePlan{
-		name: machine.Name, orders: machine.Orders,
-		jobs: make([]plan.Job, n), bestCases: make([]plan.Task, n), worstCases: make([]plan.Task, n),
-	}
-	problem := solver.Problem{Jobs: make([]solver.Job, n), Target: s.cfg.Target, Promising: s.cfg.Promise}
-	for j, order := range machine.Orders {
-		job, err := s.timeline.Job(order, s.start)
-		if err != nil {
-			return m, badInput(fmt.Errorf("job %q: %w", order.ID, err))
-		}
-		best, worst := job.BestCase(), job.WorstCase()
-		best.Release, worst.Release = max(best.Release, s.earliest), max(worst.Release, s.earliest)
-		worst.Processing += s.cfg.Handover
-		m.jobs[j], m.bestCases[j], m.worstCases[j] = job, best, worst
-		problem.Jobs[j] = solver.Job{ID: job.ID, Task: worst}
-	}
-	var err error
-	if m.Plan, err = solver.Solve(ctx, problem); err != nil {
+func (s *shopPlan) solve(ctx context.Context, written orders.Machine, machine study.Machine) (m machinePlan, err error) {
+	request := study.Request{Target: s.cfg.Target, Promising: s.cfg.Promise, Budget: s.budget, ByPaper: s.method == paperMethod}
+	if m.solved, err = machine.Plan(ctx, request); err != nil {
 		return m, err
 	}
-	m.structure = plan.NewStructure(m.Keys)
-	m.bestEnds, m.worstEnds = m.structure.BestCompletions(m.bestCases), m.structure.WorstCompletions(m.worstCases)
-	return m, nil
+	m.machineSet = machineSet{machine.Set(m.solved.Keys), written.Name, written.Orders}
+	if !m.solved.TargetMet {
+		m.obstacle = machine.Obstacle(ctx, request)
+	}
+	if s.tradeoff {
+		if m.trades, err = machine.Tradeoff(ctx, request, m.solved.Lmax, plan.Time(s.cfg.Unit.Milliseconds())); err != nil {
+			return m, err
+		}
+	}
+	if s.all {
+		m.admissible, m.allAdmissible, err = machine.Admissible(ctx, request, s.limit)
+	}
+	return m, err
 }
 
-func (m machinePlan) hasDues() bool     { return m.Lmax != -plan.Never }
-func (m machinePlan) hasDue(j int) bool { return m.jobs[j].Due.Min != plan.Never }
+func (s *shopPlan) pictures() (all []diagram.Machine) {
+	for _, m := range s.machines {
+		all = append(all, s.picture(m.machineSet, m.solved.Promises))
+	}
+	return all
+}
+
+func (m machinePlan) hasDues() bool { return m.solved.Lmax != -plan.Never }
+
+// withKeys returns another set of the same machine.
+func (m machinePlan) withKeys(keys []plan.Interval) machineSet {
+	return machineSet{m.Machine.Set(keys), m.name, m.orders}
+}

@@ -1,74 +1,101 @@
 package main
 
 import (
-	"encoding/json"
+	"context"
 	"io"
-	"math"
 
 	"github.com/leeway-scheduling/leeway/plan"
 	"github.com/leeway-scheduling/leeway/solver"
 )
 
-// planJSON is the output of plan --json. A figure that does not exist is null.
-type planJSON struct {
-	Format   int               `json:"format"`
-	Unit     string            `json:"unit"`
-	Machines []machinePlanJSON `json:"machines"`
-}
-
+// machinePlanJSON is a machine of plan --json, less the lists that are streamed.
 type machinePlanJSON struct {
-	Machine          string        `json:"machine"`
-	Status           solver.Status `json:"status"`
-	Lmax             *float64      `json:"lmax"`
-	LowerBound       *float64      `json:"lower_bound"`
-	PromisedLateness *float64      `json:"promised_lateness"`
-	TargetMet        bool          `json:"target_met"`
-	Log10Sequences   float64       `json:"log10_sequences"`
-	Jobs             []jobPlanJSON `json:"jobs"`
+	Machine          string            `json:"machine"`
+	Status           solver.Status     `json:"status"`
+	Lmax             *float64          `json:"lmax"`
+	LowerBound       *float64          `json:"lower_bound"`
+	PromisedLateness *float64          `json:"promised_lateness"`
+	TargetMet        bool              `json:"target_met"`
+	MissedTarget     *missedTargetJSON `json:"missed_target,omitzero"`
+	Log10Sequences   float64           `json:"log10_sequences"`
+	Tradeoff         []tradeJSON       `json:"tradeoff,omitzero"`
 }
 
-type jobPlanJSON struct {
-	ID        string `json:"id"`
-	Top       bool   `json:"top"`
-	Structure struct {
-		Release plan.Date `json:"release"`
-		Due     plan.Date `json:"due"`
-	} `json:"structure"`
-	Promise       plan.Date         `json:"promise"`
-	BestLateness  *float64          `json:"best_lateness"`
-	WorstLateness *float64          `json:"worst_lateness"`
-	Attributes    map[string]string `json:"attributes,omitempty"`
+type missedTargetJSON struct {
+	Target      *float64        `json:"target"`
+	Impossible  bool            `json:"impossible"`
+	Explanation string          `json:"explanation"`
+	Bottleneck  *bottleneckJSON `json:"bottleneck"`
 }
 
-func (s *shopPlan) writeJSON(out io.Writer) error {
-	document := planJSON{Format: 1, Unit: s.cfg.UnitText()}
+type bottleneckJSON struct {
+	Jobs       []string  `json:"jobs"`
+	From       plan.Date `json:"from"`
+	To         plan.Date `json:"to"`
+	Work       *float64  `json:"work"`
+	Lateness   *float64  `json:"lateness"`
+	Overloaded bool      `json:"overloaded"`
+}
+
+type tradeJSON struct {
+	Target         *float64 `json:"target"`
+	Log10Sequences float64  `json:"log10_sequences"`
+}
+
+func (s *shopPlan) writeJSON(ctx context.Context, w io.Writer) error {
+	out := s.beginJSON(w)
 	for _, m := range s.machines {
-		document.Machines = append(document.Machines, s.machineJSON(m))
+		out.beginObject(s.machineJSON(m))
+		s.writeJobsJSON(out, m.machineSet, func(b []byte, job int) []byte {
+			return s.appendDate(append(b, `,"promise":`...), m.solved.Promises[job])
+		})
+		if s.all {
+			s.writeAdmissibleJSON(ctx, out, m)
+		}
+		s.writeSequencesJSON(ctx, out, m.machineSet)
+		out.endObject()
 	}
-	return json.NewEncoder(out).Encode(document)
+	return out.finish()
 }
 
 func (s *shopPlan) machineJSON(m machinePlan) machinePlanJSON {
-	units := func(length plan.Time) *float64 { return new(s.timeline.Units(length)) }
 	machine := machinePlanJSON{
-		Machine:        m.name,
-		Status:         m.Status,
-		TargetMet:      m.TargetMet,
-		Log10Sequences: math.Round(m.structure.Log10Sequences()*1000) / 1000,
-		Jobs:           make([]jobPlanJSON, len(m.jobs)),
+		Machine: m.name, Status: m.solved.Status,
+		Lmax: s.units(m.solved.Lmax), LowerBound: s.units(m.solved.LowerBound), PromisedLateness: s.units(m.solved.PromisedLateness),
+		TargetMet: m.solved.TargetMet, MissedTarget: s.missedTargetJSON(m),
+		Log10Sequences: thousandths(m.Log10Sequences()),
 	}
-	if m.hasDues() {
-		machine.Lmax, machine.LowerBound, machine.PromisedLateness = units(m.Lmax), units(m.LowerBound), units(m.PromisedLateness)
-	}
-	for j := range m.jobs {
-		job := &machine.Jobs[j]
-		job.ID, job.Top, job.Attributes = m.jobs[j].ID, m.structure.IsTop(j), m.orders[j].Attributes
-		job.Structure.Release, job.Structure.Due = s.timeline.Date(m.Keys[j].Release), s.timeline.Date(m.Keys[j].Due)
-		job.Promise = s.timeline.Date(m.Promises[j])
-		if m.hasDue(j) {
-			job.BestLateness = units(m.bestEnds[j] - m.bestCases[j].Due)
-			job.WorstLateness = units(m.worstEnds[j] - m.worstCases[j].Due)
+	if s.tradeoff {
+		machine.Tradeoff = make([]tradeJSON, len(m.trades))
+		for i, trade := range m.trades {
+			machine.Tradeoff[i] = tradeJSON{s.units(trade.Target), thousandths(trade.Log10Sequences)}
 		}
 	}
 	return machine
+}
+
+func (s *shopPlan) missedTargetJSON(m machinePlan) *missedTargetJSON {
+	if m.solved.TargetMet {
+		return nil
+	}
+	target, _ := s.cfg.Target.Lateness()
+	missed := &missedTargetJSON{Target: s.units(target), Impossible: s.outOfReach(m), Explanation: s.verdict(m) + ". " + s.evidence(m)}
+	if b := m.obstacle; b != nil {
+		missed.Bottleneck = &bottleneckJSON{m.ids(b.Jobs), s.timeline.Date(b.From), s.timeline.Date(b.To), s.units(b.Work), s.units(b.Lateness), b.Overloaded}
+	}
+	return missed
+}
+
+func (s *shopPlan) writeAdmissibleJSON(ctx context.Context, out *jsonStream, m machinePlan) {
+	out.beginList("admissible")
+	for _, keys := range m.admissible {
+		set := m.withKeys(keys)
+		out.beginObject(struct {
+			Log10Sequences float64 `json:"log10_sequences"`
+		}{thousandths(set.Log10Sequences())})
+		s.writeJobsJSON(out, set, func(b []byte, _ int) []byte { return b })
+		s.writeSequencesJSON(ctx, out, set)
+		out.endObject()
+	}
+	out.endList("admissible", m.allAdmissible)
 }
