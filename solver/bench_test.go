@@ -35,22 +35,18 @@ func processorTime(b *testing.B) time.Duration {
 
 // A tally has one entry for each plan of a benchmark.
 type tally struct {
-	milliseconds, log10s, mebibytes []float64
-	optimal                         int
+	milliseconds, log10s []float64
+	optimal              int
 }
 
 func (t *tally) solve(b *testing.B, p solver.Problem) {
 	b.Helper()
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
 	start := processorTime(b)
 	got, err := solver.Solve(b.Context(), p)
 	if err != nil {
 		b.Fatal(err)
 	}
 	t.milliseconds = append(t.milliseconds, 1000*(processorTime(b)-start).Seconds())
-	runtime.ReadMemStats(&after)
-	t.mebibytes = append(t.mebibytes, float64(after.TotalAlloc-before.TotalAlloc)/(1<<20))
 	t.log10s = append(t.log10s, plan.NewStructure(got.Keys).Log10Sequences())
 	if got.Status == solver.Optimal {
 		t.optimal++
@@ -70,7 +66,10 @@ func (t *tally) report(b *testing.B) {
 	b.ReportMetric(median(t.milliseconds), "ms-median")
 	b.ReportMetric(mean(t.milliseconds), "ms-mean")
 	b.ReportMetric(slices.Max(t.milliseconds), "ms-worst")
-	b.ReportMetric(slices.Max(t.mebibytes), "MiB-allocated-worst")
+	// This never falls, so it speaks for one benchmark only if that runs alone.
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.Sys)/(1<<20), "MiB-process-peak")
 }
 
 func median(values []float64) float64 {
