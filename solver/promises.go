@@ -49,9 +49,11 @@ func setPromises(problem Problem, in instance, best Result, b *budget) ([]plan.T
 	if len(problem.Previous) == 0 || !p.resume(in.tasks, in.fromRows(problem.Previous), ceiling) {
 		p.witness = newWitness(in.tasks, best.Sequence, ceiling, b)
 	}
-	p.serve(standing)
+	p.keep(standing)
 	p.perQuestion = share / questionsPerFresh
-	p.serve(fresh)
+	if !p.grantAll(fresh) {
+		p.tighten(fresh)
+	}
 
 	promised := slices.Clone(in.tasks)
 	for _, step := range p.witness.steps {
@@ -79,8 +81,9 @@ func (p *promiser) resume(tasks []plan.Task, sequence []int, ceiling plan.Time) 
 	return true
 }
 
-// serve grants the jobs as many of their wishes as it can, and brings the rest close.
-func (p *promiser) serve(jobs []int) {
+// keep grants the jobs as many of their standing promises as it can, and brings the
+// rest close.
+func (p *promiser) keep(jobs []int) {
 	if p.grantAll(jobs) {
 		return
 	}
@@ -97,7 +100,13 @@ func (p *promiser) serve(jobs []int) {
 		}
 		p.lower(j, p.wishes[j])
 	}
-	// From here on no job gains at the cost of another.
+	p.tighten(jobs)
+}
+
+// tighten lowers promises from the witness's own ends, so that no job gains at the
+// cost of another. Making a few jobs as late as allowed would get more on time, but
+// would hold those few back on every ordinary day too.
+func (p *promiser) tighten(jobs []int) {
 	p.witness.promiseEnds(jobs, p.wishes)
 	for _, j := range jobs {
 		if p.budget.spent() {

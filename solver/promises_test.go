@@ -125,11 +125,11 @@ func TestSolvingAgainMovesNoPromise(t *testing.T) {
 	}
 }
 
-func TestPerJobMakesOneLongJobLateAndNotThreeShortOnes(t *testing.T) {
+func TestPerJobSacrificesNoJobToGetOthersOnTime(t *testing.T) {
 	got := solveSoundly(t, solver.Problem{Jobs: jobsOf([][3]plan.Time{
 		{0, 1, -100}, {0, 9, 10}, {0, 3, 11}, {0, 3, 11}, {0, 3, 11},
 	})})
-	if want := []plan.Time{1, 19, 11, 11, 11}; !slices.Equal(got.Promises, want) {
+	if want := []plan.Time{1, 10, 13, 16, 19}; !slices.Equal(got.Promises, want) {
 		t.Errorf("promises %v, want %v", got.Promises, want)
 	}
 }
