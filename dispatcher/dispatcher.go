@@ -14,6 +14,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/settings"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -49,7 +50,7 @@ func serve(ctx context.Context, cfg config.Config, options Options) (err error) 
 	}
 	defer func() { err = errors.Join(err, st.Close()) }()
 
-	shop := newShop(st, settingsOf(cfg), options)
+	shop := newShop(st, settings.Of(cfg), options)
 	defer shop.close()
 	if err := shop.open(ctx); err != nil {
 		return err
@@ -73,22 +74,6 @@ func serve(ctx context.Context, cfg config.Config, options Options) (err error) 
 		return nil
 	case <-st.Closed():
 		return errors.Join(fmt.Errorf("the NATS server at %s ended the connection for good", st.PublicURL()), st.Conn().LastError())
-	}
-}
-
-func settingsOf(cfg config.Config) machine.Settings {
-	return machine.Settings{
-		Unit:           cfg.Unit,
-		Zone:           cfg.Zone,
-		EventClock:     cfg.Clock == config.EventClock,
-		Target:         cfg.Target,
-		Promising:      cfg.Promise,
-		StrictMenu:     cfg.Menu == config.Strict,
-		ReplanOnBreak:  cfg.Replan == config.ReplanOnGuarantee,
-		AssumeReleases: cfg.Releases == config.Assumed,
-		Handover:       cfg.Handover,
-		Tolerance:      cfg.Tolerance,
-		Grace:          cfg.Grace,
 	}
 }
 

@@ -71,15 +71,17 @@ const (
 type Alert struct {
 	ID string `json:"id"`
 	// Revision rises each time that the alert changes.
-	Revision     int        `json:"revision"`
-	Machine      string     `json:"machine"`
-	Kind         AlertKind  `json:"kind"`
-	State        AlertState `json:"state"`
-	Severity     Severity   `json:"severity"`
-	At           plan.Date  `json:"at"`
-	Cause        Cause      `json:"cause"`
-	Explanation  string     `json:"explanation"`
-	Acknowledged bool       `json:"acknowledged"`
+	Revision int        `json:"revision"`
+	Machine  string     `json:"machine"`
+	Kind     AlertKind  `json:"kind"`
+	State    AlertState `json:"state"`
+	Severity Severity   `json:"severity"`
+	At       plan.Date  `json:"at"`
+	Cause    Cause      `json:"cause"`
+	// Event is the id of the event that was the cause, if it had one.
+	Event        string `json:"event,omitempty"`
+	Explanation  string `json:"explanation"`
+	Acknowledged bool   `json:"acknowledged"`
 	// Plan is the plan that a re-solve made.
 	Plan int `json:"plan,omitempty"`
 	// Jobs are the 100 worst hit of JobCount jobs.

@@ -22,6 +22,7 @@ const (
 	ReasonOnlyChoice  Reason = "only_choice"
 	ReasonEarliestDue Reason = "earliest_due"
 	ReasonLowestRisk  Reason = "lowest_risk"
+	ReasonSameFamily  Reason = "same_family"
 	ReasonRequested   Reason = "requested"
 	ReasonRunning     Reason = "running"
 )

@@ -18,6 +18,7 @@ const (
 	TopicStatus  Topic = "status"
 	TopicReplan  Topic = "replan"
 	TopicLoad    Topic = "load"
+	TopicQuote   Topic = "quote"
 	TopicHistory Topic = "history"
 	TopicAck     Topic = "ack"
 )

@@ -29,6 +29,15 @@ func Exactly(t Time) Window { return Window{t, t, t} }
 // Contains reports whether t lies in the window, ends included.
 func (w Window) Contains(t Time) bool { return w.Min <= t && t <= w.Max }
 
+// ExpectedAfter is when to expect something that has not happened by now. Once the
+// window has begun, that moves on with the middle of what is left of it.
+func (w Window) ExpectedAfter(now Time) Time {
+	if now <= w.Min {
+		return w.Expected
+	}
+	return max(now, w.Expected, (now+w.Max)/2)
+}
+
 // Compare returns -1 if w lies strictly before other, +1 if strictly after, and
 // 0 if the two overlap or touch.
 func (w Window) Compare(other Window) int {

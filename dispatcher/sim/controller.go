@@ -39,8 +39,8 @@ type controller struct {
 }
 
 type placedJob struct {
-	declared            plan.Job
-	arrival, processing plan.Time
+	declared                 plan.Job
+	arrival, processing, due plan.Time
 }
 
 type happening struct {
@@ -89,13 +89,11 @@ func (c *controller) expect(job Job) error {
 	} else {
 		c.schedule(job.Placed, events.Event{Type: events.Disruption, Kind: events.Add, Job: declared.ID, Columns: job.Order.Columns})
 	}
-	arrival := job.Placed
-	if declared.Release.Max > job.Placed {
-		if arrival = max(job.Arrival, job.Placed); arrival != plan.Never {
-			c.schedule(arrival, events.Event{Type: events.Release, Job: declared.ID})
-		}
+	arrival := job.arrival(declared)
+	if declared.Release.Max > job.Placed && arrival != plan.Never {
+		c.schedule(arrival, events.Event{Type: events.Release, Job: declared.ID})
 	}
-	c.jobs[declared.ID] = placedJob{declared, arrival, job.Processing}
+	c.jobs[declared.ID] = placedJob{declared, arrival, job.Processing, job.due(declared)}
 	return nil
 }
 
@@ -194,7 +192,7 @@ func (c *controller) start(now plan.Time, decision events.Decision) error {
 	}
 	delete(c.jobs, decision.Job)
 	promise, err := c.timeOrNever(decision.Promise)
-	c.runs = append(c.runs, Run{Machine: c.name, Job: decision.Job, Start: now, Due: job.declared.Due.Expected, Promise: promise})
+	c.runs = append(c.runs, Run{Machine: c.name, Job: decision.Job, Family: job.declared.Family, Start: now, Due: job.due, Promise: promise})
 	c.askAt = now + job.declared.SetupAfter(c.family) + job.processing
 	c.running, c.family = true, job.declared.Family
 	return err

@@ -37,7 +37,18 @@ type Job struct {
 	Arrival plan.Time
 	// Processing leaves out the setup.
 	Processing plan.Time
+	// DueShift is the true due less the expected one.
+	DueShift plan.Time
 }
+
+func (j Job) arrival(declared plan.Job) plan.Time {
+	if declared.Release.Max <= j.Placed {
+		return j.Placed
+	}
+	return max(j.Arrival, j.Placed)
+}
+
+func (j Job) due(declared plan.Job) plan.Time { return declared.Due.Expected + j.DueShift }
 
 // A Breakdown stops a machine, and pauses the job on it.
 type Breakdown struct {
@@ -70,9 +81,9 @@ type Step struct {
 
 // A Run is a job as it really went.
 type Run struct {
-	Machine, Job string
-	Start, End   plan.Time
-	// Due is the expected due, or plan.Never.
+	Machine, Job, Family string
+	Start, End           plan.Time
+	// Due is the true due, or plan.Never.
 	Due plan.Time
 	// Promise is the one that stood when the job started, or plan.Never.
 	Promise plan.Time

@@ -79,7 +79,13 @@ func (m *Machine) forcedWait(u menu) verdict {
 }
 
 func (m *Machine) pick(u menu, menuSize int) verdict {
-	best, plain := m.lookAhead(u)
+	moves := m.scoreMoves(u)
+	best, plain := m.lowestRisk(u, moves)
+	if same, found := m.sameFamily(u, moves); found && same != best {
+		j := u.entries[same.index].job
+		return verdict{action: events.ActionRun, reason: events.ReasonSameFamily, job: j, explanation: fmt.Sprintf(
+			"%s is of the family %s like the job before, which saves a changeover, and no job is expected to be late for it.", j.ID, j.Family)}
+	}
 	j, other := u.entries[best.index].job, u.entries[plain.index].job
 	v := verdict{action: events.ActionRun, job: j}
 	switch {

@@ -68,7 +68,7 @@ func (m *Machine) Apply(stored time.Time, event events.Event) error {
 		m.reportClock(event)
 	}
 	m.Breach.Replanned = false
-	m.settle(apply(when.happened))
+	m.settle(apply(when.happened).on(event.ID))
 	return nil
 }
 

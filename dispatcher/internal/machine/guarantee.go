@@ -21,6 +21,16 @@ type breach struct {
 type blame struct {
 	cause events.Cause
 	what  string
+	event string // its id, if it had one
+}
+
+func because(cause events.Cause, what string) blame { return blame{cause: cause, what: what} }
+
+func (b blame) on(event string) blame {
+	if b.cause != "" {
+		b.event = event
+	}
+	return b
 }
 
 // An outlook is the bound held against the promises, for the running job and the
@@ -112,21 +122,23 @@ func (m *Machine) checkGuarantee(b blame) {
 	if m.awaitsPlan() {
 		return
 	}
-	o, tolerance := m.outlook(), m.settings.Tolerance
+	free, _ := m.freeAt(m.Now)
+	planned := m.queue().overshoot(free)
+	excess, tolerance := max(planned, free-m.limits().latestFree), m.settings.Tolerance
 	broken := m.Breach.Alert != ""
 	switch {
-	case !broken && o.excess <= tolerance:
+	case !broken && excess <= tolerance:
 		return
-	case broken && o.excess <= tolerance/2:
+	case broken && excess <= tolerance/2:
 		m.resolve(m.Breach.Alert, fmt.Sprintf("Every promise still open in plan %d is safe.", m.Plans))
 		m.Breach = breach{Replanned: m.Breach.Replanned}
 		return
 	case !broken,
-		o.excess > 2*m.Breach.Excess && b != blame{},
-		m.firing[m.Breach.Alert].Severity != events.Critical && o.endangersDue():
-		m.alertBreach(o, b)
+		excess > 2*m.Breach.Excess && b != blame{},
+		m.firing[m.Breach.Alert].Severity != events.Critical && m.outlook().endangersDue():
+		m.alertBreach(m.outlook(), b)
 	}
-	if m.settings.ReplanOnBreak && !m.Breach.Replanned && o.queue.excess > tolerance {
+	if m.settings.ReplanOnBreak && !m.Breach.Replanned && planned > tolerance {
 		m.Breach.Replanned = true
 		m.requestPlan(events.CauseGuarantee, "The guarantee broke")
 	}
@@ -138,7 +150,7 @@ func (m *Machine) alertBreach(o outlook, b blame) {
 	}
 	risks := o.atRisk()
 	alert := m.alertOn(risks)
-	alert.Kind, alert.Cause = events.GuaranteeBroken, b.cause
+	alert.Kind, alert.Cause, alert.Event = events.GuaranteeBroken, b.cause, b.event
 	first := risks[0]
 	alert.Explanation = fmt.Sprintf("%s. %s may now end at %s, %s after its promise",
 		b.what, first.job.ID, m.moment(first.worst), m.length(first.worst-first.job.Promise))
@@ -152,20 +164,20 @@ func (m *Machine) alertBreach(o outlook, b blame) {
 // silentBlame says what the machine is losing time to.
 func (m *Machine) silentBlame() blame {
 	if m.Outage.Down {
-		return blame{events.CauseBreakdown, m.describeOutage()}
+		return because(events.CauseBreakdown, m.describeOutage())
 	}
 	if j := m.running(); j != nil && m.Now > m.Run.End {
-		return blame{events.CauseOverrun, fmt.Sprintf("%s should have ended by %s, and is still running", j.ID, m.moment(m.Run.End))}
+		return because(events.CauseOverrun, fmt.Sprintf("%s should have ended by %s, and is still running", j.ID, m.moment(m.Run.End)))
 	} else if j != nil {
-		return blame{events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.moment(j.Started))}
+		return because(events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.moment(j.Started)))
 	}
 	free, _ := m.freeAt(m.Now)
 	if menu := m.menuAt(free); len(menu.list()) == 0 {
 		if j := menu.firstAwaited(); j != nil && j.Release.Max < m.Now {
-			return blame{events.CauseLateRelease, fmt.Sprintf("%s was expected by %s, and the machine is waiting for it", j.ID, m.moment(j.Release.Max))}
+			return because(events.CauseLateRelease, fmt.Sprintf("%s was expected by %s, and the machine is waiting for it", j.ID, m.moment(j.Release.Max)))
 		}
 	}
-	return blame{events.CauseIdle, fmt.Sprintf("The machine has been free since %s, and no job was started", m.moment(m.FreeSince))}
+	return because(events.CauseIdle, fmt.Sprintf("The machine has been free since %s, and no job was started", m.moment(m.FreeSince)))
 }
 
 // guaranteeTimer is when silence alone breaks the guarantee, or makes a break

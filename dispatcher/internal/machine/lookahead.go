@@ -22,16 +22,28 @@ type move struct {
 	index int
 	wait  bool
 	bound plan.Time
+	// harmless means that no job due sooner is expected to be late after it.
+	harmless bool
 }
 
 // horizon is how many awaited jobs, by due, count towards the third term.
 const horizon = 64
 
-// lookAhead returns the move with the lowest bound; then a start before a wait;
+// sameFamily returns the start with the earliest due that saves a changeover, and
+// makes no job late.
+func (m *Machine) sameFamily(u menu, moves []move) (move, bool) {
+	for _, mv := range moves {
+		if m.Family != "" && !mv.wait && mv.harmless && u.entries[mv.index].job.Family == m.Family {
+			return mv, true
+		}
+	}
+	return move{}, false
+}
+
+// lowestRisk returns the move with the lowest bound; then a start before a wait;
 // then the earliest due; then the id. It also returns the start with the earliest
 // due, to compare with. There must be a job on the menu.
-func (m *Machine) lookAhead(u menu) (best, plain move) {
-	moves := m.scoreMoves(u)
+func (m *Machine) lowestRisk(u menu, moves []move) (best, plain move) {
 	plain = moves[slices.IndexFunc(moves, func(mv move) bool { return !mv.wait })]
 	lowest := plain.bound
 	for _, mv := range moves {
@@ -78,7 +90,7 @@ func (m *Machine) scoreMoves(u menu) []move {
 		}
 		if possible {
 			bound := start + max(work+max(ahead, -e.expected.Due), u.behind[i])
-			moves = append(moves, move{index: i, wait: !e.ready, bound: max(bound, noLateness)})
+			moves = append(moves, move{index: i, wait: !e.ready, bound: max(bound, noLateness), harmless: start+work+ahead <= 0})
 		}
 		total += work
 		ahead = max(ahead, total-e.expected.Due)
@@ -90,17 +102,11 @@ func (m *Machine) scoreMoves(u menu) []move {
 // noLateness is the score of every move when no job has a due.
 const noLateness = -plan.Never / 2
 
-// expectedArrival moves on through the window as the job fails to come.
 func (m *Machine) expectedArrival(e *entry) plan.Time {
-	release := e.job.Release
-	switch {
-	case m.settings.AssumeReleases:
-		return max(m.Now, release.Max)
-	case m.Now <= release.Min:
-		return release.Expected
-	default:
-		return max(m.Now, release.Expected, (m.Now+release.Max)/2)
+	if m.settings.AssumeReleases {
+		return max(m.Now, e.job.Release.Max)
 	}
+	return e.job.Release.ExpectedAfter(m.Now)
 }
 
 // unavoidable is the lateness that the awaited jobs bring, whatever runs now.

@@ -26,7 +26,7 @@ type menu struct {
 func (m *Machine) menuAt(free plan.Time) menu {
 	q := m.queue()
 	q.overtaken()
-	allowance := max(0, q.bound(free))
+	allowance := q.overshoot(free)
 	return menu{q, free, m.settings.StrictMenu, allowance, q.limits().latestFree + allowance}
 }
 

@@ -113,7 +113,7 @@ func (m *Machine) revise(drafts []draft, what string) blame {
 	m.outdateSolve()
 	m.checkOrder(before, events.CauseRevision, what)
 	m.reportMoves(moved, events.CauseRevision, what)
-	return blame{events.CauseRevision, what}
+	return because(events.CauseRevision, what)
 }
 
 // reviseRelease leaves alone a job that the floor has seen: only a block takes

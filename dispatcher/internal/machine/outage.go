@@ -22,9 +22,9 @@ type outage struct {
 }
 
 // openEnded reports whether the machine is down with no estimate left to go by.
-func (m *Machine) openEnded() bool {
-	return m.Outage.Down && (!m.Outage.Estimated || m.Outage.Until < m.Now)
-}
+func (m *Machine) openEnded() bool { return m.Outage.openEndedAt(m.Now) }
+
+func (o outage) openEndedAt(now plan.Time) bool { return o.Down && (!o.Estimated || o.Until < now) }
 
 func (m *Machine) downUntil() plan.Date {
 	if !m.Outage.Down || m.openEnded() {
@@ -119,5 +119,5 @@ func (m *Machine) endOutage(from, to plan.Time) blame {
 	}
 	m.Outage = outage{Since: to, Reported: true, Counted: true}
 	m.outdateSolve()
-	return blame{events.CauseBreakdown, "The machine was down for " + m.length(to-from)}
+	return because(events.CauseBreakdown, "The machine was down for "+m.length(to-from))
 }

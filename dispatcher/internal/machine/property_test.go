@@ -209,6 +209,9 @@ func (f *floor) enumerate() map[string]plan.Time {
 }
 
 func (f *floor) checkStatus() {
+	if free, _ := f.freeAt(f.Now); f.queue().overshoot(free) != max(0, f.queue().bound(free)) {
+		f.Fatalf("at %d, the shortcut misses the excess of %d", f.now, f.queue().excess)
+	}
 	status, worst := f.status(at(f.now)), f.enumerate()
 	for _, j := range status.Jobs {
 		want, covered := worst[j.ID]

@@ -28,7 +28,9 @@ type queue struct {
 	cachedLimits        limits
 	worstFrom, excess   plan.Time
 	hasLimits, hasWorst bool
-	hasTightest         bool
+	// releaseExcess is no less than the excess of the bound's terms from releases.
+	releaseExcess plan.Time
+	hasTightest   bool
 }
 
 type entry struct {
@@ -75,7 +77,7 @@ func (m *Machine) queue() *queue {
 		q.set(i, j, m.worstCase(j))
 		q.remaining[i], spans[i] = i, j.Span
 	}
-	q.position = plan.NewPosition(spans, m.Cursor)
+	q.position, q.releaseExcess = plan.NewPosition(spans, m.Cursor), plan.Never
 	m.cachedQueue = q
 	return q
 }
@@ -83,6 +85,9 @@ func (m *Machine) queue() *queue {
 func (q *queue) set(i int, j *job, worstCase plan.Task) {
 	expected := plan.Task{Release: j.Release.Expected, Processing: j.Processing.Expected + j.Setup, Due: j.Due.Expected}
 	q.entries[i] = entry{job: j, ready: j.State == events.Ready, promise: j.Promise, expected: expected}
+	if worstCase.Release > q.tasks[i].Release {
+		q.releaseExcess = plan.Never
+	}
 	q.tasks[i] = worstCase
 	q.changed()
 }
@@ -159,8 +164,18 @@ func (q *queue) bound(free plan.Time) (excess plan.Time) {
 	for _, i := range q.remaining {
 		excess = max(excess, q.worst[i]-q.entries[i].promise)
 	}
-	q.worstFrom, q.excess, q.hasWorst = free, excess, true
+	q.worstFrom, q.excess, q.releaseExcess, q.hasWorst = free, excess, excess, true
 	return excess
+}
+
+// overshoot is the excess, or zero if there is none. It mostly needs no sweep: the
+// bound's term from the free time is at hand, and those from releases only fall
+// as jobs start or arrive in time.
+func (q *queue) overshoot(free plan.Time) plan.Time {
+	if overshoot := max(0, free-q.limits().latestFree); overshoot >= q.releaseExcess {
+		return overshoot
+	}
+	return max(0, q.bound(free))
 }
 
 // overtaken brings tightest up to date.

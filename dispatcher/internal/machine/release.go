@@ -38,7 +38,7 @@ func (m *Machine) release(j *job, at plan.Time) blame {
 	} else if j.Release != before.Release {
 		m.checkOrder(map[string]plan.Job{j.ID: before}, cause, what)
 	}
-	return blame{cause, what}
+	return because(cause, what)
 }
 
 func (m *Machine) block(j *job, at plan.Time) blame {

@@ -64,6 +64,10 @@ func (m *Machine) outdateSolve() {
 // promises. It shares no memory with the machine.
 func (m *Machine) Problem() solver.Problem {
 	free, _ := m.freeAt(m.Now)
+	return m.problemFrom(free)
+}
+
+func (m *Machine) problemFrom(free plan.Time) solver.Problem {
 	jobs := m.plannableJobs()
 	problem := solver.Problem{Jobs: make([]solver.Job, len(jobs)), Target: m.settings.Target, Promising: m.settings.Promising}
 	for i, j := range jobs {

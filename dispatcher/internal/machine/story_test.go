@@ -169,6 +169,15 @@ func (s *story) command(when, verb string, words []string) string {
 			status, err := s.Status(s.wall, r, true)
 			return describeStatus(status), err
 		})
+	case "quote":
+		return ask(s, words, func(r events.QuoteRequest) (string, error) {
+			inquiry, err := s.Inquire(s.wall, r)
+			if change, _ := s.Commit(); err != nil || change != nil {
+				return "  the quote changed the machine\n", err
+			}
+			quote, err := inquiry.Answer(s.Context())
+			return fmt.Sprintf("  promise %s, safe due %s\n    %s\n", brief(quote.Promise), brief(quote.SafeDue), quote.Explanation), err
+		})
 	case "replan":
 		return ask(s, words, func(r events.ReplanRequest) (string, error) { return "", s.Replan(s.wall, r) })
 	case "ack":
@@ -203,6 +212,9 @@ func (s *story) printSent() {
 	}
 	for _, a := range s.sent.Alerts {
 		fmt.Fprintf(&s.text, "  alert %s/%d at %s: %s %s, %s, %s", a.ID, a.Revision, brief(a.At), a.Kind, a.State, a.Severity, a.Cause)
+		if a.Event != "" {
+			s.text.WriteString(", event " + a.Event)
+		}
 		if a.Acknowledged {
 			s.text.WriteString(", acknowledged")
 		}
