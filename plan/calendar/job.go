@@ -31,7 +31,10 @@ func (l Timeline) Job(order plan.Order, onHand plan.Time) (plan.Job, error) {
 		faults.add("processing", "", "expected how long the job takes")
 	}
 	job.Setup, _ = place(&faults, "setup", "", l.work, order.Setup)
-	return job, errors.Join(faults...)
+	if len(faults) > 0 {
+		return job, errors.Join(faults...)
+	}
+	return l.Uncertainty.widen(job, order.Columns, onHand), nil
 }
 
 // work is Duration for lengths that a machine can spend on a job.

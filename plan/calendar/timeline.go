@@ -21,6 +21,10 @@ type Timeline struct {
 	Zero time.Time
 	// Zone is where wall times are shown. Nil means UTC.
 	Zone *time.Location
+	// Calendar is when a dated timeline's time passes. Nil means always.
+	Calendar *Calendar
+	// Uncertainty is for the orders that have no windows.
+	Uncertainty Uncertainty
 }
 
 // Dated reports whether the timeline is tied to wall time.
@@ -28,18 +32,30 @@ func (l Timeline) Dated() bool { return !l.Zero.IsZero() }
 
 func (l Timeline) unit() plan.Time { return plan.Time(l.Unit.Milliseconds()) }
 
-// At returns the time of a wall time on a dated timeline.
+// At returns the time of a wall time on a dated timeline. All of a gap in the
+// calendar is one time.
 func (l Timeline) At(wall time.Time) plan.Time {
-	return plan.Time(wall.UnixMilli() - l.Zero.UnixMilli())
+	return plan.Time(l.Calendar.workedBy(wall.UnixMilli()) - l.Calendar.workedBy(l.Zero.UnixMilli()))
 }
 
-// Wall returns the wall time of t on a dated timeline.
+// Wall returns the wall time of t on a dated timeline. For the time of a gap, that is
+// when work stops, as suits a completion.
 func (l Timeline) Wall(t plan.Time) time.Time {
 	zone := l.Zone
 	if zone == nil {
 		zone = time.UTC
 	}
-	return time.UnixMilli(l.Zero.UnixMilli() + int64(t)).In(zone)
+	return time.UnixMilli(l.Calendar.reaches(l.Calendar.workedBy(l.Zero.UnixMilli()) + int64(t))).In(zone)
+}
+
+// StartDate is [Timeline.Date] for a start or a release: for the time of a gap, it
+// is when work resumes.
+func (l Timeline) StartDate(t plan.Time) plan.Date {
+	date := l.Date(t)
+	if stops, isWall := date.Wall(); isWall && l.Calendar != nil && stops.Before(lastWall) {
+		return plan.WallDate(l.Wall(t + 1).Add(-time.Millisecond))
+	}
+	return date
 }
 
 // The years that RFC 3339 can spell, less a margin for any offset.
@@ -72,7 +88,13 @@ func (l Timeline) Date(t plan.Time) plan.Date {
 	case t >= plan.Never/2 || t <= -plan.Never/2:
 		return plan.Date{}
 	case l.Dated():
-		return plan.WallDate(l.Wall(min(max(t, l.At(firstWall)), l.At(lastWall))))
+		wall := l.Wall(t)
+		if wall.Before(firstWall) {
+			wall = firstWall.In(wall.Location())
+		} else if wall.After(lastWall) {
+			wall = lastWall.In(wall.Location())
+		}
+		return plan.WallDate(wall)
 	default:
 		return plan.PlainDate(l.Units(t))
 	}
@@ -85,15 +107,17 @@ func (l Timeline) Duration(d plan.Duration) (plan.Time, error) { return d.In(l.u
 func (l Timeline) Units(length plan.Time) float64 { return float64(length) / float64(l.unit()) }
 
 // Moment spells t for a sentence or a table.
-func (l Timeline) Moment(t plan.Time) string {
-	date := l.Date(t)
+func (l Timeline) Moment(t plan.Time) string { return l.Spell(l.Date(t)) }
+
+// Spell spells one of the timeline's own dates for a sentence or a table.
+func (l Timeline) Spell(date plan.Date) string {
 	if wall, ok := date.Wall(); ok {
 		return wall.Format("Mon 2 Jan 15:04")
 	}
-	if date.IsZero() {
-		return "never"
+	if units, ok := date.Plain(); ok {
+		return plainText(units)
 	}
-	return l.plainText(t)
+	return "never"
 }
 
 // Length spells a length of time for a sentence or a table.
@@ -101,13 +125,12 @@ func (l Timeline) Length(length plan.Time) string {
 	if l.Dated() {
 		return Spell(length)
 	}
-	return l.plainText(length)
+	return plainText(l.Units(length))
 }
 
 // plainText rounds to hundredths of a unit, unless that would show nothing.
-func (l Timeline) plainText(t plan.Time) string {
-	units := l.Units(t)
-	for scale := 100.0; t != 0; scale *= 10 {
+func plainText(units float64) string {
+	for scale := 100.0; units != 0; scale *= 10 {
 		if rounded := math.Round(units*scale) / scale; rounded != 0 {
 			return strconv.FormatFloat(rounded, 'f', -1, 64)
 		}
