@@ -45,9 +45,18 @@ type Config struct {
 	// Grace is how long an overdue release is awaited.
 	Grace plan.Time
 
+	// shop is the shop time of every machine that is not among machines, which go by token.
+	shop     shopTime
+	machines map[string]shopTime
+
 	// DateOrder and Columns say how to read orders files.
 	DateOrder orders.DateOrder
 	Columns   map[string]string
+	// Sheet names a workbook's sheet. Encoding and Decimal ("point" or "comma") are
+	// empty if the file is to tell.
+	Sheet, Encoding, Decimal string
+	// DayHours is the work in a duration of one day. It is zero unless given.
+	DayHours time.Duration
 	// Now stands for the present when a file is read. It is absent unless given.
 	Now plan.Date
 

@@ -1,8 +1,10 @@
 package config
 
 import (
+	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -57,6 +59,11 @@ var settings = slices.Concat([]setting{
 	{"grace", "15m", "wait `DURATION` for an overdue release before setting the job aside",
 		func(c *Config, text string) error { return c.setLength(&c.Grace, text) }},
 	{"date-order", "auto", "read 03/04/2027 day first or month first: `dmy|mdy`", setDateOrder},
+	{"sheet", "", "read the sheet `NAME` of a workbook",
+		func(c *Config, text string) error { c.Sheet = text; return nil }},
+	{"encoding", "auto", "read a text file in `ENCODING`, such as utf-8, utf-16 or windows-1252", setEncoding},
+	{"decimal", "auto", "read 1,200 with a decimal `point|comma`", setDecimal},
+	{"day-hours", "", "count a duration of one day as so many `HOURS` of work", setDayHours},
 	{nowKey, "", "start no dated job before `TIME` (default: the present)", setNow},
 	{"log.level", "info", "log from this level up: `debug|info|warn|error`", setLogLevel},
 	{"log.format", "auto", "write logs as `auto|text|json`; auto is text on a terminal",
@@ -102,6 +109,34 @@ func setDateOrder(c *Config, text string) error {
 		return nil
 	}
 	return choose(&c.DateOrder, text, orders.DayFirst, orders.MonthFirst)
+}
+
+func setEncoding(c *Config, text string) error {
+	if c.Encoding = strings.ToLower(text); c.Encoding == "auto" {
+		c.Encoding = ""
+	}
+	return nil
+}
+
+func setDecimal(c *Config, text string) error {
+	if strings.EqualFold(text, "auto") {
+		c.Decimal = ""
+		return nil
+	}
+	return choose(&c.Decimal, text, "point", "comma")
+}
+
+// setDayHours counts a plain number in hours, whatever the unit.
+func setDayHours(c *Config, text string) error {
+	if text == "" {
+		return nil
+	}
+	length, err := (&Config{Unit: time.Hour}).length(text)
+	if err != nil || length <= 0 || length > plan.Time(24*time.Hour/time.Millisecond) {
+		return errors.New("expected hours above 0 and up to 24, such as 8 or 7h30m")
+	}
+	c.DayHours = time.Duration(length) * time.Millisecond
+	return nil
 }
 
 func setNow(c *Config, text string) (err error) {
