@@ -14,7 +14,6 @@ import (
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
-	"github.com/leeway-scheduling/leeway/dispatcher/internal/settings"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -50,7 +49,7 @@ func serve(ctx context.Context, cfg config.Config, options Options) (err error) 
 	}
 	defer func() { err = errors.Join(err, st.Close()) }()
 
-	shop := newShop(st, settings.Of(cfg), options)
+	shop := newShop(st, cfg, options)
 	defer shop.close()
 	if err := shop.open(ctx); err != nil {
 		return err

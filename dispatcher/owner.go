@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/settings"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -134,7 +135,7 @@ func (o *owner) step(ctx context.Context) error {
 }
 
 func (o *owner) replay(ctx context.Context) error {
-	m := machine.New(o.token, o.shop.settings)
+	m := machine.New(o.token, settings.Of(o.shop.cfg, o.token))
 	journal, err := o.shop.store.Replay(ctx, o.token, m.Replay)
 	if err != nil {
 		return err

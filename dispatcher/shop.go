@@ -10,7 +10,9 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/settings"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/solver"
@@ -31,7 +33,8 @@ var (
 // A shop holds the owners, and what they share.
 type shop struct {
 	store    *store.Store
-	settings machine.Settings
+	cfg      config.Config
+	settings machine.Settings // those that all machines share
 	log      zerolog.Logger
 	watch    *store.Watch
 	solve    solveFunc
@@ -49,10 +52,11 @@ type shop struct {
 	closed bool
 }
 
-func newShop(st *store.Store, settings machine.Settings, options Options) *shop {
+func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 	s := &shop{
 		store:    st,
-		settings: settings,
+		cfg:      cfg,
+		settings: settings.Of(cfg, ""),
 		log:      options.Log,
 		solve:    options.solve,
 		cores:    make(chan struct{}, runtime.GOMAXPROCS(0)),

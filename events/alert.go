@@ -64,6 +64,7 @@ const (
 	CauseReturn       Cause = "return"
 	CauseRequested    Cause = "requested"
 	CauseGuarantee    Cause = "guarantee"
+	CauseCalendar     Cause = "calendar"
 	CauseBadEvent     Cause = "bad_event"
 )
 

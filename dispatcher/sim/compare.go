@@ -54,7 +54,7 @@ func Compare(ctx context.Context, book Shop, cfg config.Config, study Study) ([]
 			orders, seed := book.Machines[i%len(book.Machines)], study.Seed+uint64(i/len(book.Machines))
 			scenario, err := drawMachine(book.Timeline, orders, study.Trouble, seed)
 			if err == nil {
-				outcomes[i], err = playAll(ctx, book.Timeline, scenario, settings.Of(cfg))
+				outcomes[i], err = playAll(ctx, book.Timeline, scenario, settings.Of(cfg, orders.Name))
 			}
 			if err != nil {
 				return fmt.Errorf("machine %s, seed %d: %w", orders.Name, seed, err)

@@ -54,12 +54,12 @@ func (m *Machine) alertOn(risks []risk) events.Alert {
 	alert := events.Alert{Severity: events.Info, JobCount: len(risks), Jobs: []events.JobAtRisk{}}
 	for _, r := range risks[:min(len(risks), listedJobs)] {
 		alert.Severity = worse(alert.Severity, r.severity())
-		listed := events.JobAtRisk{ID: r.job.ID, Due: m.date(r.job.Due.Min), Promise: m.date(r.job.Promise)}
+		listed := events.JobAtRisk{ID: r.job.ID, Due: m.dueOf(r.job), Promise: m.promiseOf(r.job)}
 		if !m.openEnded() {
 			listed.WorstCompletion = m.date(r.worst)
 		}
 		if r.moved {
-			listed.OldPromise = m.date(r.oldPromise)
+			listed.OldPromise = m.show(r.oldPromise, r.job.Stamps.Promise, m.date)
 		}
 		alert.Jobs = append(alert.Jobs, listed)
 	}
@@ -118,7 +118,7 @@ func (m *Machine) send(alert events.Alert) events.Alert {
 	alert.Machine = m.token
 	alert.Revision++
 	if alert.At.IsZero() {
-		alert.At = m.date(m.Now)
+		alert.At = m.present()
 	}
 	if alert.Jobs == nil {
 		alert.Jobs = []events.JobAtRisk{}

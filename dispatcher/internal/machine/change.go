@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -14,8 +15,10 @@ import (
 // Replaying it only copies values, so a later version with other rules still
 // reaches the state that was promised and answered from.
 type Change struct {
-	State     state    `json:"state"`
-	Forgotten []string `json:"forgotten,omitempty"`
+	State state `json:"state"`
+	// Calendar is set when the state's has changed.
+	Calendar  *storedCalendar `json:"calendar,omitempty"`
+	Forgotten []string        `json:"forgotten,omitempty"`
 	// Placements are a new plan's changes to jobs that changed in no other way.
 	Placements []placement `json:"placements,omitempty"`
 	Jobs       []job       `json:"jobs,omitempty"`
@@ -67,6 +70,7 @@ func (m *Machine) touch(j *job) {
 		m.touched = map[string]*job{}
 	}
 	m.touched[j.ID] = j
+	m.restamp(j)
 }
 
 func (m *Machine) rememberAnswer(a answer) {
@@ -80,7 +84,7 @@ func (m *Machine) Commit() (*Change, Outbox) {
 	u := m.uncommitted
 	m.uncommitted = uncommitted{committed: m.state}
 	if !m.EventClock {
-		u.committed.Now = m.Now // the wall will tell the time again
+		u.committed.Now, u.committed.NowStamp = m.Now, m.NowStamp // the wall will tell the time again
 	}
 	if u.committed == m.state && len(u.touched)+len(u.newAnswers)+len(u.history) == 0 {
 		return nil, u.outbox
@@ -92,6 +96,9 @@ func (m *Machine) Commit() (*Change, Outbox) {
 		EventIDs:  u.newIDs,
 		Answers:   u.newAnswers,
 		History:   u.history,
+	}
+	if u.committed.Calendar != m.Calendar {
+		change.Calendar = storeCalendar(m.calendarOf(&m.state))
 	}
 	if u.replanned {
 		for _, j := range m.plannableJobs() {
@@ -107,6 +114,7 @@ func (m *Machine) Commit() (*Change, Outbox) {
 func (m *Machine) Snapshot() Change {
 	snapshot := Change{
 		State:    m.state,
+		Calendar: storeCalendar(m.calendarOf(&m.state)),
 		Jobs:     copyJobs(m.jobs),
 		EventIDs: slices.Clone(m.applied.keys),
 		Answers:  m.answers.all(),
@@ -130,7 +138,7 @@ func copyJobs(byID map[string]*job) []job {
 
 // Replay folds in a stored change. It decides nothing and sends nothing.
 func (m *Machine) Replay(change Change) error {
-	if err := m.checkSettings(change.State); err != nil {
+	if err := cmp.Or(m.checkSettings(change.State), m.replayCalendar(change)); err != nil {
 		return err
 	}
 	m.state, m.committed = change.State, change.State

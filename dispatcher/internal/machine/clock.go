@@ -56,17 +56,20 @@ func (m *Machine) nextTimer() plan.Time {
 
 // advance moves time to an input's, and fires the timers before it. Those of the
 // same instant come after the input, which may be just what they were waiting for.
-func (m *Machine) advance(to plan.Time) error {
-	for to > m.Now {
+func (m *Machine) advance(to instant) error {
+	for to.time > m.Now {
 		if m.EventClock && m.Replanning.Pending {
 			// A solve takes no time on this clock, which makes replays repeatable.
 			return ErrNeedsPlan
 		}
 		timer := m.nextTimer()
-		m.Now = min(timer, to)
-		if timer < to {
+		m.Now = min(timer, to.time)
+		if timer < to.time {
 			m.settle(blame{})
 		}
+	}
+	if m.Calendar != "" {
+		m.NowStamp = max(m.NowStamp, to.stamp)
 	}
 	return nil
 }
@@ -76,6 +79,7 @@ func (m *Machine) advanceRequest(wall time.Time, at plan.Date) error {
 	if err := m.mustExist(); err != nil {
 		return err
 	}
+	m.adoptCalendar(wall)
 	now, err := m.requestTime(&m.state, wall, at)
 	if err != nil {
 		return err
@@ -83,43 +87,41 @@ func (m *Machine) advanceRequest(wall time.Time, at plan.Date) error {
 	return m.advance(now)
 }
 
-func (m *Machine) requestTime(s *state, wall time.Time, at plan.Date) (plan.Time, error) {
+func (m *Machine) requestTime(s *state, wall time.Time, at plan.Date) (instant, error) {
 	switch {
 	case !s.EventClock:
-		return max(s.Now, m.timelineOf(s).At(wall)), nil
+		return instant{max(s.Now, m.timelineOf(s).At(wall)), stamp(wall.UnixMilli())}, nil
 	case at.IsZero():
-		return s.Now, nil
+		return instant{s.Now, s.NowStamp}, nil
 	}
 	t, err := m.place(s, "at", at)
-	return max(s.Now, t), err
+	return instant{max(s.Now, t), stampOf(at)}, err
 }
 
 // An eventTime is the machine's time when it hears of an event, and the time, no
 // later than that, when the event happened.
 type eventTime struct {
-	now, happened plan.Time
+	now, happened instant
 	implausible   bool
 }
 
 func (m *Machine) timeOfEvent(s *state, stored time.Time, at plan.Date) (eventTime, error) {
-	if s.EventClock && !at.IsZero() {
-		t, err := m.place(s, "at", at)
-		return eventTime{now: max(s.Now, t), happened: t}, err
-	}
-	now, err := m.requestTime(s, stored, plan.Date{})
-	if at.IsZero() {
+	now, err := m.requestTime(s, stored, at)
+	if err != nil || at.IsZero() {
 		return eventTime{now: now, happened: now}, err
 	}
 	line := m.timelineOf(s)
 	t, tooFar := line.Time(at)
-	claimed, isWall := at.Wall()
-	if !isWall {
-		claimed = line.Wall(t)
+	if !s.EventClock {
+		claimed, isWall := at.Wall()
+		if !isWall {
+			claimed = line.Wall(t)
+		}
+		if tooFar != nil || claimed.After(stored.Add(plausiblyAhead)) || claimed.Before(stored.Add(-plausiblyBehind)) {
+			return eventTime{now: now, happened: now, implausible: true}, nil
+		}
 	}
-	if tooFar != nil || claimed.After(stored.Add(plausiblyAhead)) || claimed.Before(stored.Add(-plausiblyBehind)) {
-		return eventTime{now: now, happened: now, implausible: true}, nil
-	}
-	return eventTime{now: now, happened: min(t, now)}, nil
+	return eventTime{now: now, happened: instant{min(t, now.time), min(stampOf(at), now.stamp)}}, nil
 }
 
 // errPlainOnDated guards against "30" meant as "in 30 minutes", which would count
@@ -151,7 +153,10 @@ func (m *Machine) founded(name string, wall time.Time, at plan.Date, datedOrders
 	}
 	s.DatedOrders = datedOrders
 	if s.HasZero = datedOrders || !s.EventClock; s.HasZero {
-		s.ZeroMillis = wall.UnixMilli()
+		s.ZeroMillis, s.Calendar = wall.UnixMilli(), m.configuredCalendar
+	}
+	if s.Calendar != "" {
+		s.NowStamp = stamp(s.ZeroMillis)
 	}
 	return s
 }

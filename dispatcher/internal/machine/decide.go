@@ -56,11 +56,11 @@ func (m *Machine) idle() verdict {
 func (m *Machine) forcedWait(u menu) verdict {
 	j := u.firstAwaited()
 	v := verdict{action: events.ActionWait, reason: events.ReasonNothingReady, job: j, until: j.Release.Max}
-	awaited := fmt.Sprintf("%s is expected by %s.", j.ID, m.moment(j.Release.Max))
+	awaited := fmt.Sprintf("%s is expected by %s.", j.ID, m.spell(m.releaseOf(j)))
 	if !m.settings.AssumeReleases {
 		v.until += max(m.settings.Grace, 1)
 		if j.Release.Max < m.Now {
-			awaited = fmt.Sprintf("%s was expected by %s, and will be set aside at %s.", j.ID, m.moment(j.Release.Max), m.moment(v.until))
+			awaited = fmt.Sprintf("%s was expected by %s, and will be set aside at %s.", j.ID, m.spell(m.releaseOf(j)), m.moment(v.until))
 		}
 	}
 	v.explanation = "No job is ready. " + awaited
@@ -92,7 +92,7 @@ func (m *Machine) pick(u menu, menuSize int) verdict {
 	case best.wait:
 		v.action, v.reason, v.until = events.ActionWait, events.ReasonUrgentArrival, j.Release.Max
 		v.explanation = fmt.Sprintf("Wait for %s, which is expected by %s and due %s. Starting %s now would make the latest job about %s later.",
-			j.ID, m.moment(v.until), m.moment(j.Due.Min), other.ID, m.length(plain.bound-best.bound))
+			j.ID, m.spell(m.releaseOf(j)), m.spell(m.dueOf(j)), other.ID, m.length(plain.bound-best.bound))
 	case menuSize == 1:
 		v.reason = events.ReasonOnlyChoice
 		v.explanation = j.ID + " is the only job that can start safely now."
@@ -105,7 +105,7 @@ func (m *Machine) pick(u menu, menuSize int) verdict {
 		v.explanation = fmt.Sprintf("None of the %d jobs that can start safely has a due, and %s is first by id.", menuSize, j.ID)
 	default:
 		v.reason = events.ReasonEarliestDue
-		v.explanation = fmt.Sprintf("%s is due %s, the soonest of the %d jobs that can start safely.", j.ID, m.moment(j.Due.Expected), menuSize)
+		v.explanation = fmt.Sprintf("%s is due %s, the soonest of the %d jobs that can start safely.", j.ID, m.spell(m.show(j.Due.Expected, j.Stamps.Due, m.date)), menuSize)
 	}
 	return v
 }
@@ -113,16 +113,16 @@ func (m *Machine) pick(u menu, menuSize int) verdict {
 // render turns a verdict into a message that lists so many menu entries.
 func (m *Machine) render(v verdict, limit int) events.Decision {
 	d := events.Decision{
-		Machine: m.token, At: m.date(m.Now), Plan: max(m.Plans, 1),
+		Machine: m.token, At: m.present(), Plan: max(m.Plans, 1),
 		Action: v.action, Reason: v.reason, Explanation: v.explanation,
 		MenuSize: len(v.admitted), Menu: make([]events.MenuEntry, 0, min(limit, len(v.admitted))),
 	}
 	if j := v.job; j != nil {
-		d.Job, d.Attempt, d.Promise, d.Attributes = j.ID, j.Attempt, m.date(j.Promise), j.attributes()
+		d.Job, d.Attempt, d.Promise, d.Attributes = j.ID, j.Attempt, m.promiseOf(j), j.attributes()
 	}
 	switch v.action {
 	case events.ActionWait:
-		d.Until = m.date(v.until)
+		d.Until = m.startDate(v.until)
 	case events.ActionDown:
 		d.Until = m.downUntil()
 	}

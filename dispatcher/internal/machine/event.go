@@ -43,6 +43,7 @@ func (m *Machine) Apply(stored time.Time, event events.Event) error {
 			return err
 		}
 	}
+	m.adoptCalendar(stored)
 	_, dated := event.Forms()
 	s := m.founded(m.token, stored, event.At, dated)
 	when, err := m.timeOfEvent(&s, stored, event.At)
@@ -58,7 +59,7 @@ func (m *Machine) Apply(stored time.Time, event events.Event) error {
 		return err
 	}
 
-	m.history = append(m.history, events.Entry{At: m.date(m.Now), Type: event.Type, Event: &event})
+	m.history = append(m.history, events.Entry{At: m.present(), Type: event.Type, Event: &event})
 	if event.ID != "" {
 		m.applied.put(event.ID, struct{}{})
 		m.newIDs = append(m.newIDs, event.ID)
@@ -68,7 +69,9 @@ func (m *Machine) Apply(stored time.Time, event events.Event) error {
 		m.reportClock(event)
 	}
 	m.Breach.Replanned = false
-	m.settle(apply(when.happened).on(event.ID))
+	m.reportedStamp = when.happened.stamp
+	m.settle(apply(when.happened.time).on(event.ID))
+	m.reportedStamp = 0
 	return nil
 }
 
@@ -78,9 +81,9 @@ func (m *Machine) prepare(s *state, event events.Event, when eventTime) (effect,
 	case events.Down:
 		return m.prepareDown(event)
 	case events.Up:
-		return m.prepareUp(when.happened)
+		return m.prepareUp(when.happened.time)
 	case events.Add:
-		return m.prepareAdd(s, event, when.now)
+		return m.prepareAdd(s, event, when.now.time)
 	}
 	j, err := m.find(event.Job, event.Attempt)
 	if err != nil {
@@ -88,7 +91,7 @@ func (m *Machine) prepare(s *state, event events.Event, when eventTime) (effect,
 	}
 	switch event.Type {
 	case events.Release:
-		if j.State == events.Blocked && !j.Aside.Overdue && m.clearlyBefore(when.happened, j.Aside.Since) {
+		if j.State == events.Blocked && !j.Aside.Overdue && m.clearlyBefore(when.happened.time, j.Aside.Since) {
 			return nil, events.Errorf(events.BadRequest, "job %q was blocked at %s, after this release", j.ID, m.moment(j.Aside.Since))
 		}
 		return func(at plan.Time) blame { return m.release(j, at) }, nil
@@ -97,7 +100,7 @@ func (m *Machine) prepare(s *state, event events.Event, when eventTime) (effect,
 	case events.Completion:
 		return func(at plan.Time) blame { return m.complete(j, at) }, nil
 	default:
-		return m.prepareDisruption(j, event, when.now)
+		return m.prepareDisruption(j, event, when.now.time)
 	}
 }
 
@@ -121,7 +124,7 @@ func (m *Machine) prepareDisruption(j *job, event events.Event, now plan.Time) (
 }
 
 func (m *Machine) reject(stored time.Time, rejected events.Rejected) {
-	at := m.date(m.Now)
+	at := m.present()
 	if !m.settings.EventClock {
 		at = plan.WallDate(stored.In(m.timeline().Wall(0).Location()))
 	}

@@ -21,7 +21,8 @@ type breach struct {
 type blame struct {
 	cause events.Cause
 	what  string
-	event string // its id, if it had one
+	event string    // its id, if it had one
+	at    plan.Date // if not the present
 }
 
 func because(cause events.Cause, what string) blame { return blame{cause: cause, what: what} }
@@ -151,6 +152,7 @@ func (m *Machine) alertBreach(o outlook, b blame) {
 	risks := o.atRisk()
 	alert := m.alertOn(risks)
 	alert.Kind, alert.Cause, alert.Event = events.GuaranteeBroken, b.cause, b.event
+	alert.At = b.at
 	first := risks[0]
 	alert.Explanation = fmt.Sprintf("%s. %s may now end at %s, %s after its promise",
 		b.what, first.job.ID, m.moment(first.worst), m.length(first.worst-first.job.Promise))
@@ -169,12 +171,12 @@ func (m *Machine) silentBlame() blame {
 	if j := m.running(); j != nil && m.Now > m.Run.End {
 		return because(events.CauseOverrun, fmt.Sprintf("%s should have ended by %s, and is still running", j.ID, m.moment(m.Run.End)))
 	} else if j != nil {
-		return because(events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.moment(j.Started)))
+		return because(events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.spell(m.startOf(j))))
 	}
 	free, _ := m.freeAt(m.Now)
 	if menu := m.menuAt(free); len(menu.list()) == 0 {
 		if j := menu.firstAwaited(); j != nil && j.Release.Max < m.Now {
-			return because(events.CauseLateRelease, fmt.Sprintf("%s was expected by %s, and the machine is waiting for it", j.ID, m.moment(j.Release.Max)))
+			return because(events.CauseLateRelease, fmt.Sprintf("%s was expected by %s, and the machine is waiting for it", j.ID, m.spell(m.releaseOf(j))))
 		}
 	}
 	return because(events.CauseIdle, fmt.Sprintf("The machine has been free since %s, and no job was started", m.moment(m.FreeSince)))

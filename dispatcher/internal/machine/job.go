@@ -36,6 +36,7 @@ type job struct {
 
 	Started plan.Time `json:"started,omitempty"`
 	Ended   plan.Time `json:"ended,omitempty"`
+	Stamps  stamps    `json:"stamps,omitzero"`
 	// Interrupted means that a run was cut short, at Stopped.
 	Interrupted bool      `json:"interrupted,omitempty"`
 	Stopped     plan.Time `json:"stopped,omitempty"`

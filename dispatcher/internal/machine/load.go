@@ -31,15 +31,16 @@ func (m *Machine) Load(wall time.Time, request events.LoadRequest) (events.Loade
 	if err != nil {
 		return events.Loaded{}, err
 	}
+	m.adoptCalendar(wall)
 	s := m.founded(cmp.Or(request.Name, m.token), wall, request.At, dated)
-	now := s.Now
+	now := instant{s.Now, s.NowStamp}
 	// A date before which nothing may start says nothing to plain-number orders.
 	if _, isWall := request.At.Wall(); s.HasZero || !isWall {
 		if now, err = m.requestTime(&s, wall, request.At); err != nil {
 			return events.Loaded{}, err
 		}
 	}
-	diff, err := m.compare(&s, request, now)
+	diff, err := m.compare(&s, request, now.time)
 	if err != nil {
 		return events.Loaded{}, err
 	}
@@ -49,7 +50,7 @@ func (m *Machine) Load(wall time.Time, request events.LoadRequest) (events.Loade
 	}
 
 	counts := diff.counts
-	m.history = append(m.history, events.Entry{At: m.date(m.Now), Loaded: &counts})
+	m.history = append(m.history, events.Entry{At: m.present(), Loaded: &counts})
 	if request.ID != "" {
 		m.rememberAnswer(answer{Key: key, Loaded: &counts})
 	}
@@ -71,8 +72,8 @@ func (m *Machine) LoadOnce(wall time.Time, request events.LoadRequest) (events.L
 	return loaded, err
 }
 
-func digest[R plan.Columns | events.Rows](rows R) string {
-	encoded, _ := json.Marshal(rows) // rows hold nothing that JSON cannot
+func digest[V plan.Columns | events.Rows | *storedCalendar](value V) string {
+	encoded, _ := json.Marshal(value) // these hold nothing that JSON cannot
 	sum := sha256.Sum256(encoded)
 	return fmt.Sprintf("%x", sum[:8])
 }

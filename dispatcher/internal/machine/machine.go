@@ -36,6 +36,12 @@ var ErrNeedsPlan = errors.New("the machine needs its pending plan first")
 type Settings struct {
 	Unit time.Duration
 	Zone *time.Location
+	// Calendar is when the machine works, or nil for always. Without a wall time for
+	// time zero it has no effect.
+	Calendar *calendar.Calendar
+	// LoadZone finds the zone of a stored calendar that is no longer the one configured.
+	LoadZone    func(name string) (*time.Location, error)
+	Uncertainty calendar.Uncertainty
 	// EventClock takes the time from the inputs' own "at", not from the wall.
 	EventClock bool
 
@@ -66,6 +72,12 @@ const (
 type Machine struct {
 	token    string
 	settings Settings
+	// configuredCalendar is the digest of the settings' calendar, and formerCalendar
+	// the stored one, until the first input replaces it.
+	configuredCalendar string
+	formerCalendar     *calendar.Calendar
+	// reportedStamp is when the event at hand says that it happened.
+	reportedStamp stamp
 
 	state
 	jobs     map[string]*job // each id's latest attempt
@@ -92,10 +104,13 @@ type state struct {
 	ZeroMillis  int64 `json:"zero_ms,omitempty"`
 	HasZero     bool  `json:"has_zero,omitempty"`
 	DatedOrders bool  `json:"dated_orders,omitempty"`
+	// Calendar is the digest of the calendar that all times count in, if any.
+	Calendar string `json:"calendar,omitempty"`
 	// StartFile is the digest of the rows that the daemon last started with.
 	StartFile string `json:"start_file,omitempty"`
 
 	Now       plan.Time `json:"now"`
+	NowStamp  stamp     `json:"now_stamp,omitempty"`
 	Plans     int       `json:"plans,omitempty"`
 	Decisions uint64    `json:"decisions,omitempty"`
 	Alerts    uint64    `json:"alerts,omitempty"`
@@ -112,7 +127,7 @@ type state struct {
 
 // New returns a machine that does not exist yet. A load or an add creates it.
 func New(token string, settings Settings) *Machine {
-	return &Machine{
+	m := &Machine{
 		token:    token,
 		settings: settings,
 		jobs:     map[string]*job{},
@@ -122,6 +137,10 @@ func New(token string, settings Settings) *Machine {
 		applied:  memory[struct{}]{limit: rememberedEvents},
 		answers:  memory[answer]{limit: rememberedAnswers},
 	}
+	if settings.Calendar != nil {
+		m.configuredCalendar = digest(storeCalendar(settings.Calendar))
+	}
+	return m
 }
 
 // Exists reports whether the machine has had a load or an add.
@@ -145,13 +164,9 @@ func (m *Machine) settle(b blame) {
 func (m *Machine) timeline() calendar.Timeline { return m.timelineOf(&m.state) }
 
 func (m *Machine) timelineOf(s *state) calendar.Timeline {
-	line := calendar.Timeline{Unit: m.settings.Unit, Zone: m.settings.Zone}
+	line := calendar.Timeline{Unit: m.settings.Unit, Zone: m.settings.Zone, Calendar: m.calendarOf(s), Uncertainty: m.settings.Uncertainty}
 	if s.HasZero {
 		line.Zero = time.UnixMilli(s.ZeroMillis)
 	}
 	return line
 }
-
-func (m *Machine) date(t plan.Time) plan.Date { return m.timeline().Date(t) }
-func (m *Machine) moment(t plan.Time) string  { return m.timeline().Moment(t) }
-func (m *Machine) length(t plan.Time) string  { return m.timeline().Length(t) }

@@ -62,7 +62,7 @@ func (m *Machine) namedJob(id string) (*job, error) {
 func (m *Machine) recordCompletion(j *job) {
 	m.Breach.Replanned = false
 	event := events.Event{Type: events.Completion, Job: j.ID}
-	m.history = append(m.history, events.Entry{At: m.date(m.Now), Type: event.Type, Event: &event})
+	m.history = append(m.history, events.Entry{At: m.present(), Type: event.Type, Event: &event})
 }
 
 func (m *Machine) answer(request events.NextRequest, patient bool) (events.Decision, error) {
@@ -84,7 +84,7 @@ func (m *Machine) answer(request events.NextRequest, patient bool) (events.Decis
 		v.action, v.reason, v.job = events.ActionRun, events.ReasonRequested, wanted
 		v.explanation = wanted.ID + " was asked for, and endangers no promise."
 	}
-	if v.action == events.ActionWait && v.until <= m.Now {
+	if v.action == events.ActionWait && v.until <= m.Now && !m.settings.AssumeReleases {
 		// The grace ends this instant. The same answer again would be an endless wait.
 		m.giveUpOn(v.job)
 		return m.answer(request, patient)
@@ -120,7 +120,7 @@ func (m *Machine) answerBusy(request events.NextRequest, j, wanted *job) (events
 		decision.Repeat = true
 	default:
 		decision = m.render(verdict{action: events.ActionRun, reason: events.ReasonRunning, job: j,
-			explanation: fmt.Sprintf("%s has been running since %s.", j.ID, m.moment(j.Started))}, 0)
+			explanation: fmt.Sprintf("%s has been running since %s.", j.ID, m.spell(m.startOf(j)))}, 0)
 		decision.Claimed, decision.Repeat = true, true
 		decision.Seq = m.publish(decision)
 	}

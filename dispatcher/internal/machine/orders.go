@@ -56,7 +56,7 @@ func (m *Machine) add(d draft) *job {
 	if previous := m.jobs[j.ID]; previous != nil {
 		j.Attempt, j.FinishedRow = previous.Attempt+1, previous.FinishedRow
 	}
-	if j.Release.Max <= m.Now {
+	if m.releaseHasPassed(j) {
 		j.State, j.Arrival = events.Ready, m.Now
 	}
 	m.put(j)
@@ -122,13 +122,13 @@ func (m *Machine) reviseRelease(j *job, d draft) {
 	if j.Reported || j.State == events.Running || d.columns.SameRelease(m.columnsOf(j)) {
 		return
 	}
-	j.Release = d.Release
+	j.Release, j.Columns = d.Release, d.columns
 	switch {
 	case j.State == events.Blocked:
 		j.State = events.Expected
 		m.endAside(j, "has a new date")
-		m.violate(events.CauseReturn, fmt.Sprintf("%s is expected again, by %s", j.ID, m.moment(j.Release.Max)))
-	case j.Release.Max > m.Now:
+		m.violate(events.CauseReturn, fmt.Sprintf("%s is expected again, by %s", j.ID, m.spell(m.releaseOf(j))))
+	case !m.releaseHasPassed(j):
 		j.State = events.Expected
 	}
 	if j.State == events.Expected && !d.columns.HasRelease() {

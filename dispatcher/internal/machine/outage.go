@@ -18,7 +18,10 @@ type outage struct {
 	// Until is the estimated end, if Estimated.
 	Until     plan.Time `json:"until,omitempty"`
 	Estimated bool      `json:"estimated,omitempty"`
-	Alert     string    `json:"alert,omitempty"`
+
+	SinceStamp stamp  `json:"since_stamp,omitempty"`
+	UntilStamp stamp  `json:"until_stamp,omitempty"`
+	Alert      string `json:"alert,omitempty"`
 }
 
 // openEnded reports whether the machine is down with no estimate left to go by.
@@ -26,11 +29,15 @@ func (m *Machine) openEnded() bool { return m.Outage.openEndedAt(m.Now) }
 
 func (o outage) openEndedAt(now plan.Time) bool { return o.Down && (!o.Estimated || o.Until < now) }
 
+func (m *Machine) downSince() string {
+	return m.spell(m.show(m.Outage.Since, m.Outage.SinceStamp, m.startDate))
+}
+
 func (m *Machine) downUntil() plan.Date {
 	if !m.Outage.Down || m.openEnded() {
 		return plan.Date{}
 	}
-	return m.date(m.Outage.Until)
+	return m.show(m.Outage.Until, m.Outage.UntilStamp, m.startDate)
 }
 
 func (m *Machine) prepareDown(event events.Event) (effect, error) {
@@ -41,10 +48,10 @@ func (m *Machine) prepareDown(event events.Event) (effect, error) {
 			return nil, err
 		}
 	}
-	return func(at plan.Time) blame { return m.goDown(at, until) }, nil
+	return func(at plan.Time) blame { return m.goDown(at, instant{until, stampOf(event.Until)}) }, nil
 }
 
-func (m *Machine) goDown(at, until plan.Time) blame {
+func (m *Machine) goDown(at plan.Time, until instant) blame {
 	before := m.Outage
 	switch {
 	case !before.Down && before.Reported && m.clearlyBefore(at, before.Since):
@@ -54,10 +61,10 @@ func (m *Machine) goDown(at, until plan.Time) blame {
 		}
 		return blame{}
 	case !before.Down:
-		m.Outage = outage{Down: true, Since: at, Reported: true}
+		m.Outage = outage{Down: true, Since: at, SinceStamp: m.stampFor(at, 0), Reported: true}
 	}
-	if until != plan.Never {
-		m.Outage.Until, m.Outage.Estimated = until, true
+	if until.time != plan.Never {
+		m.Outage.Until, m.Outage.UntilStamp, m.Outage.Estimated = until.time, m.stampFor(until.time, until.stamp), true
 	}
 	if m.Outage != before {
 		m.outdateSolve()
@@ -76,7 +83,7 @@ func (m *Machine) alertDown() {
 			alert.Severity = events.Critical // nothing bounds any job's end
 		}
 		if _, lead := m.freeAt(m.Now); o.excess <= 0 {
-			alert.Explanation += fmt.Sprintf(" Every promise is kept if it is up by %s.", m.moment(o.latestFree-lead))
+			alert.Explanation += fmt.Sprintf(" Every promise is kept if it is up by %s.", m.spell(m.startDate(o.latestFree-lead)))
 		}
 	}
 	m.Outage.Alert = m.fire(m.Outage.Alert, alert)
@@ -84,14 +91,14 @@ func (m *Machine) alertDown() {
 
 func (m *Machine) describeOutage() string {
 	if m.openEnded() {
-		return fmt.Sprintf("The machine has been down since %s, with no end in sight", m.moment(m.Outage.Since))
+		return fmt.Sprintf("The machine has been down since %s, with no end in sight", m.downSince())
 	}
-	return fmt.Sprintf("The machine is down from %s until about %s", m.moment(m.Outage.Since), m.moment(m.Outage.Until))
+	return fmt.Sprintf("The machine is down from %s until about %s", m.downSince(), m.spell(m.downUntil()))
 }
 
 func (m *Machine) prepareUp(at plan.Time) (effect, error) {
 	if m.Outage.Down && m.clearlyBefore(at, m.Outage.Since) {
-		return nil, events.Errorf(events.BadRequest, "the machine went down at %s, after this up", m.moment(m.Outage.Since))
+		return nil, events.Errorf(events.BadRequest, "the machine went down at %s, after this up", m.downSince())
 	}
 	return m.comeUp, nil
 }

@@ -17,7 +17,7 @@ import (
 type Inquiry struct {
 	machine   string
 	timeline  calendar.Timeline
-	now       plan.Time
+	at        plan.Date
 	openEnded bool
 	problem   solver.Problem
 	task      plan.Task
@@ -28,10 +28,11 @@ func (m *Machine) Inquire(wall time.Time, request events.QuoteRequest) (Inquiry,
 	if err := m.mustExist(); err != nil {
 		return Inquiry{}, err
 	}
-	now, err := m.requestTime(&m.state, wall, request.At)
+	at, err := m.requestTime(&m.state, wall, request.At)
 	if err != nil {
 		return Inquiry{}, err
 	}
+	now := at.time
 	d, err := m.draft(&m.state, plan.Order{ID: "?", Columns: request.Columns}, now)
 	if err != nil {
 		return Inquiry{}, events.Errorf(events.BadRequest, "%s", strings.TrimPrefix(err.Error(), `job "?": `))
@@ -39,13 +40,13 @@ func (m *Machine) Inquire(wall time.Time, request events.QuoteRequest) (Inquiry,
 	free, _ := m.freeAt(now)
 	task := m.worstCase(&job{Job: d.Job, State: events.Expected})
 	task.Release = max(task.Release, now, free)
-	return Inquiry{m.token, m.timeline(), now, m.Outage.openEndedAt(now), m.problemFrom(free), task}, nil
+	return Inquiry{m.token, m.timeline(), m.show(now, at.stamp, m.date), m.Outage.openEndedAt(now), m.problemFrom(free), task}, nil
 }
 
 // Answer searches for the quote.
 func (q Inquiry) Answer(ctx context.Context) (events.Quote, error) {
 	line := q.timeline
-	quote := events.Quote{Machine: q.machine, At: line.Date(q.now)}
+	quote := events.Quote{Machine: q.machine, At: q.at}
 	if q.openEnded {
 		quote.Explanation = "Nothing can be promised while the machine is down with no estimate."
 		return quote, nil

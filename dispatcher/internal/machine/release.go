@@ -20,7 +20,7 @@ func (m *Machine) release(j *job, at plan.Time) blame {
 	}
 	before, returning := j.Job, j.State == events.Blocked
 	j.State, j.Arrival, j.Reported = events.Ready, at, true
-	cause, what := events.CauseLateRelease, fmt.Sprintf("%s arrived at %s", j.ID, m.moment(at))
+	cause, what := events.CauseLateRelease, fmt.Sprintf("%s arrived at %s", j.ID, m.reported(at))
 	switch {
 	case at < before.Release.Min:
 		cause, what = events.CauseEarlyRelease, fmt.Sprintf("%s arrived %s early", j.ID, m.length(before.Release.Min-at))
@@ -92,16 +92,16 @@ func (m *Machine) expireReleases() {
 		return
 	}
 	for _, j := range m.queue().expectedBy(m.Now - m.patience()) {
-		if m.settings.AssumeReleases {
+		if !m.settings.AssumeReleases {
+			m.giveUpOn(j)
+		} else if m.releaseHasPassed(j) {
 			j.State, j.Arrival = events.Ready, j.Release.Max
 			m.refresh(j)
-		} else {
-			m.giveUpOn(j)
 		}
 	}
 }
 
 func (m *Machine) giveUpOn(j *job) {
-	m.setAside(j, aside{Since: m.Now, Overdue: true}, fmt.Sprintf("%s was expected by %s and has not arrived.", j.ID, m.moment(j.Release.Max)))
+	m.setAside(j, aside{Since: m.Now, Overdue: true}, fmt.Sprintf("%s was expected by %s and has not arrived.", j.ID, m.spell(m.releaseOf(j))))
 	m.violate(events.CauseLateRelease, j.ID+" is overdue, and was set aside")
 }

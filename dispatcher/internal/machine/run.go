@@ -74,7 +74,7 @@ func (m *Machine) start(j *job, at plan.Time) blame {
 	m.touch(j)
 	m.Run.Paused = max(0, min(m.Run.Paused, m.Outage.Since-at))
 	m.Run.End, m.Run.Reported = at+j.WorstCase().Processing+m.Run.Paused, true
-	return because(events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.moment(at)))
+	return because(events.CauseLateStart, fmt.Sprintf("%s started only at %s", j.ID, m.reported(at)))
 }
 
 // complete takes the floor's word that a job is done, started or not.
@@ -96,7 +96,7 @@ func (m *Machine) complete(j *job, at plan.Time) blame {
 		m.takeMachine(j, min(at, max(m.FreeSince, started)))
 	}
 	m.finish(j, events.Done, max(at, j.Started))
-	return because(events.CauseOverrun, fmt.Sprintf("%s ended only at %s", j.ID, m.moment(at)))
+	return because(events.CauseOverrun, fmt.Sprintf("%s ended only at %s", j.ID, m.reported(at)))
 }
 
 // finishUnseen ends a job that ran before the one that is running.

@@ -63,7 +63,7 @@ func (s *shop) commit() {
 	}
 	live, replayed := s.Snapshot(), s.replica.Snapshot()
 	if !s.EventClock {
-		replayed.State.Now = live.State.Now
+		replayed.State.Now, replayed.State.NowStamp = live.State.Now, live.State.NowStamp
 	}
 	if !reflect.DeepEqual(live, replayed) && s.json(live) != s.json(replayed) {
 		s.Fatalf("replay differs from the live state:\n%s\n%s", s.json(replayed), s.json(live))

@@ -43,12 +43,12 @@ func (m *Machine) Status(wall time.Time, request events.StatusRequest, patient b
 // Summary is the status without its jobs, as of the last input.
 func (m *Machine) Summary() events.Status {
 	status := events.Status{
-		Machine: m.token, Name: m.Name, At: m.date(m.Now), Unit: spellUnit(m.settings.Unit),
+		Machine: m.token, Name: m.Name, At: m.present(), Unit: spellUnit(m.settings.Unit),
 		Plan: max(m.Plans, 1), Planning: m.Replanning.Pending, Guarantee: events.Holds,
 		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open),
 	}
 	if m.HasZero {
-		status.Zero = m.date(0)
+		status.Zero = m.show(0, stamp(m.ZeroMillis), m.date)
 	}
 	if m.Breach.Alert != "" {
 		status.Guarantee = events.Broken
@@ -77,17 +77,17 @@ func (m *Machine) Summary() events.Status {
 func (m *Machine) jobStatus(j *job, o outlook) events.JobStatus {
 	status := events.JobStatus{
 		ID: j.ID, Attempt: j.Attempt, State: j.State,
-		Release: m.date(j.Release.Max), Due: m.date(j.Due.Min), Promise: m.date(j.Promise),
+		Release: m.releaseOf(j), Due: m.dueOf(j), Promise: m.promiseOf(j),
 		Family: j.Family, Attributes: j.attributes(),
 	}
 	if j.State == events.Ready || j.State == events.Running || j.State == events.Done {
-		status.Release = m.date(j.Arrival)
+		status.Release = m.show(j.Arrival, j.Stamps.Arrival, m.startDate)
 	}
 	if j.State == events.Running || j.State == events.Done {
-		status.Started = m.date(j.Started)
+		status.Started = m.startOf(j)
 	}
 	if j.State == events.Done {
-		status.Completed = m.date(j.Ended)
+		status.Completed = m.show(j.Ended, j.Stamps.Ended, m.date)
 	} else if !m.openEnded() {
 		status.WorstCompletion = m.date(o.worstOf(j))
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 	"github.com/leeway-scheduling/leeway/solver"
 )
 
@@ -23,9 +25,12 @@ var rewrite = flag.Bool("rewrite", false, "write the stories in testdata anew fr
 // machine says; the others are comments and these commands:
 //
 //	settings NAME=VALUE...        before anything else
+//	restart NAME=VALUE...         goes on from the journal with these settings
 //	row JOB COLUMN=VALUE...       a row of the next load; 5..9 is a window
 //	TIME VERB [JOB] NAME=VALUE... an event's type or kind, or a request
 //
+// Under the wall clock a time is 08:00 on Monday, or Fri/08:00 in the same week, or
+// Mon2/08:00 in the next; a value may be written so too.
 // A command that ends in & is part of a burst: no solve comes before the next.
 func TestStories(t *testing.T) {
 	paths, err := filepath.Glob("testdata/*.txt")
@@ -67,6 +72,15 @@ func tell(t *testing.T, script string) string {
 		case len(words) == 0 || words[0] == "#":
 		case words[0] == "settings":
 			s.shop = newShop(t, storySettings(t, line))
+		case words[0] == "restart":
+			before, wall := s.Snapshot(), s.wall
+			s.shop = newShop(t, storySettings(t, line))
+			s.wall = wall
+			s.replay(s.Machine, before)
+			s.replay(s.replica, before)
+			s.Tick(s.wall)
+			s.commit()
+			s.printSent()
 		case words[0] == "row":
 			s.rows = append(s.rows, body("id", words[1:]))
 		default:
@@ -83,9 +97,14 @@ func tell(t *testing.T, script string) string {
 }
 
 func storySettings(t *testing.T, line string) Settings {
-	settings := Settings{EventClock: true, Tolerance: minute, Grace: 15 * minute}
-	for _, word := range strings.Fields(strings.TrimPrefix(line, "settings")) {
+	settings := Settings{EventClock: true, Tolerance: minute, Grace: 15 * minute, LoadZone: time.LoadLocation}
+	for _, word := range strings.Fields(line) {
+		if days, isCalendar := strings.CutPrefix(word, "days="); isCalendar {
+			settings.Calendar = dayShifts(t, days)
+			continue
+		}
 		switch word {
+		case "settings", "restart":
 		case "clock=wall":
 			settings.EventClock = false
 		case "menu=strict":
@@ -105,6 +124,31 @@ func storySettings(t *testing.T, line string) Settings {
 	return settings
 }
 
+// dayShifts works from 08:00 to 16:00 on the days listed.
+func dayShifts(t *testing.T, days string) *calendar.Calendar {
+	shift := calendar.Shift{Hours: calendar.Hours{From: 8 * time.Hour, To: 16 * time.Hour}}
+	for day := range strings.SplitSeq(days, ",") {
+		wall, _ := storyTime(day + "/08:00")
+		shift.Days = append(shift.Days, wall.Weekday())
+	}
+	c, err := calendar.New(calendar.Spec{Shifts: []calendar.Shift{shift}}, time.UTC)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+var storyDays = strings.Fields("Mon Tue Wed Thu Fri Sat Sun Mon2 Tue2 Wed2")
+
+func storyTime(text string) (time.Time, bool) {
+	day, clockText, hasDay := strings.Cut(text, "/")
+	if !hasDay {
+		day, clockText = "Mon", text
+	}
+	clock, err := time.Parse("15:04", clockText)
+	return time.Date(2027, 3, 15+slices.Index(storyDays, day), clock.Hour(), clock.Minute(), 0, 0, time.UTC), err == nil
+}
+
 // body turns words into JSON. A word with no name is the value of the given field.
 func body(unnamed string, words []string) string {
 	var fields []string
@@ -116,6 +160,9 @@ func body(unnamed string, words []string) string {
 		}
 		if !named {
 			name, value = unnamed, word
+		}
+		if wall, isTime := storyTime(value); isTime {
+			value = wall.Format(time.RFC3339)
 		}
 		if !json.Valid([]byte(value)) {
 			value = strconv.Quote(value)
@@ -142,8 +189,8 @@ func ask[R events.Request](s *story, words []string, answer func(R) (string, err
 func (s *story) command(when, verb string, words []string) string {
 	if s.settings.EventClock {
 		words = append([]string{"at=" + when}, words...)
-	} else if clock, err := time.Parse("15:04", when); err == nil {
-		s.passTime(time.Date(2027, 3, 15, clock.Hour(), clock.Minute(), 0, 0, time.UTC))
+	} else if wall, isTime := storyTime(when); isTime {
+		s.passTime(wall)
 	}
 	switch verb {
 	case "load", "serve":
@@ -266,7 +313,7 @@ func describeStatus(status events.Status) string {
 
 func brief(d plan.Date) string {
 	if wall, isWall := d.Wall(); isWall {
-		return wall.Format("15:04")
+		return strings.TrimPrefix(storyDays[wall.Day()-15]+wall.Format("/15:04"), "Mon/")
 	}
 	if units, isPlain := d.Plain(); isPlain {
 		return strconv.FormatFloat(units, 'g', 4, 64)

@@ -3,15 +3,21 @@
 package settings
 
 import (
+	"time"
+
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
 )
 
-// Of returns a machine's settings.
-func Of(cfg config.Config) machine.Settings {
+// Of returns the settings of the machine with this name or token.
+func Of(cfg config.Config, name string) machine.Settings {
+	timeline := cfg.Timeline(name)
 	return machine.Settings{
 		Unit:           cfg.Unit,
-		Zone:           cfg.Zone,
+		Zone:           timeline.Zone,
+		Calendar:       timeline.Calendar,
+		LoadZone:       time.LoadLocation,
+		Uncertainty:    timeline.Uncertainty,
 		EventClock:     cfg.Clock == config.EventClock,
 		Target:         cfg.Target,
 		Promising:      cfg.Promise,
