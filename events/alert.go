@@ -18,7 +18,8 @@ const (
 	OrderViolated AlertKind = "order_violated"
 	PromiseMoved  AlertKind = "promise_moved"
 	EventRejected AlertKind = "event_rejected"
-	// ClockSuspect reports that an event's time was implausible, and was replaced.
+	// ClockSuspect reports that an event's time was implausible, and was replaced, or
+	// that the daemon's own clock has stepped back.
 	ClockSuspect AlertKind = "clock_suspect"
 )
 
@@ -65,6 +66,7 @@ const (
 	CauseRequested    Cause = "requested"
 	CauseGuarantee    Cause = "guarantee"
 	CauseCalendar     Cause = "calendar"
+	CauseClock        Cause = "clock"
 	CauseBadEvent     Cause = "bad_event"
 )
 

@@ -80,6 +80,7 @@ func (m *Machine) advanceRequest(wall time.Time, at plan.Date) error {
 		return err
 	}
 	m.adoptCalendar(wall)
+	m.followStepBack(wall)
 	now, err := m.requestTime(&m.state, wall, at)
 	if err != nil {
 		return err

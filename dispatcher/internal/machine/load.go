@@ -32,6 +32,7 @@ func (m *Machine) Load(wall time.Time, request events.LoadRequest) (events.Loade
 		return events.Loaded{}, err
 	}
 	m.adoptCalendar(wall)
+	m.followStepBack(wall)
 	s := m.founded(cmp.Or(request.Name, m.token), wall, request.At, dated)
 	now := instant{s.Now, s.NowStamp}
 	// A date before which nothing may start says nothing to plain-number orders.
