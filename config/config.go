@@ -59,6 +59,8 @@ type Config struct {
 	DayHours time.Duration
 	// Now stands for the present when a file is read. It is absent unless given.
 	Now plan.Date
+	// AsOf stands in for Now where dated orders are studied, and never in the daemon.
+	AsOf plan.Date
 
 	Log Log
 }

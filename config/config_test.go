@@ -105,7 +105,7 @@ func TestEveryFaultIsNamedAtOnce(t *testing.T) {
 		`leeway.yaml: timezone "Mars": expected a zone`,
 		`--target: target "1e30": expected optimal, on-time, or a lateness`,
 		`leeway.yaml: menu: expected one value`,
-		`leeway.yaml: handover "NaN": expected a number`,
+		`leeway.yaml: handover ".nan": expected a number`,
 		`--grace: grace "-1": expected a number`,
 	}
 	if !slices.EqualFunc(strings.Split(fmt.Sprint(err), "\n"), want, strings.HasPrefix) {

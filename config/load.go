@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -67,6 +68,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 	l.readFile()
 	l.readVariables()
 	l.readFlags()
+	l.adoptCalendarZone()
 
 	// A bad value leaves the default in place, so that the rest can be judged.
 	c := Default()
@@ -76,10 +78,11 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 			values = append(values, value)
 		}
 	}
-	if len(l.faults) > 0 {
-		return Config{}, nil, errors.Join(l.faults...)
+	l.file.readShopTime(&c)
+	if err := errors.Join(append(l.faults, l.file.faults...)...); err != nil {
+		return Config{}, nil, err
 	}
-	return c, values, nil
+	return c, append(values, l.file.values...), nil
 }
 
 // A loader layers the sources in viper, the weakest first, and keeps what viper
@@ -87,6 +90,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 type loader struct {
 	viper   *viper.Viper
 	flags   *pflag.FlagSet
+	file    document
 	origins map[string]string
 	faults  []error
 }
@@ -106,9 +110,7 @@ func (l *loader) readFile() {
 	if optional {
 		path = defaultFile
 	}
-	l.viper.SetConfigFile(path)
-	l.viper.SetConfigType("yaml")
-	if err := l.viper.ReadInConfig(); err != nil {
+	if err := l.parseFile(path); err != nil {
 		if !optional || !errors.Is(err, fs.ErrNotExist) {
 			l.fault(path, cmp.Or(errors.Unwrap(err), err))
 		}
@@ -117,6 +119,7 @@ func (l *loader) readFile() {
 	for _, key := range slices.Sorted(slices.Values(l.viper.AllKeys())) {
 		blank := l.viper.Get(key) == nil
 		switch {
+		case isSection(key):
 		case key == nowKey:
 			l.fault(path, errors.New("now: expected as --now or LEEWAY_NOW, since a file outlasts the present"))
 		case isKey(key):
@@ -126,6 +129,28 @@ func (l *loader) readFile() {
 		case !blank || len(keysUnder(key+".")) == 0:
 			l.fault(path, unknownKey(key))
 		}
+	}
+}
+
+func (l *loader) parseFile(path string) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	l.viper.SetConfigType("yaml")
+	if err := l.viper.ReadConfig(bytes.NewReader(text)); err != nil {
+		return err
+	}
+	l.file.path = path
+	return l.file.parse(text)
+}
+
+// adoptCalendarZone keeps a plant's dates from being read in the zone of a computer
+// that stands elsewhere.
+func (l *loader) adoptCalendarZone() {
+	name := l.file.texts[calendarKey+"."+zoneKey]
+	if _, err := parseZone(name); err == nil && l.origins[zoneKey] == "" {
+		l.origins[zoneKey], l.file.texts[zoneKey] = l.file.path, name
 	}
 }
 
@@ -183,6 +208,9 @@ func (l *loader) apply(c *Config, s setting) Value {
 	if err != nil {
 		l.fault(origin, fmt.Errorf("%s: expected one value, not a list", s.key))
 		return Value{}
+	}
+	if written, ok := l.file.texts[s.key]; ok && origin == l.file.path {
+		text = written
 	}
 	text = strings.TrimSpace(text)
 	value := Value{s.key, text, origin}

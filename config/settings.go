@@ -25,6 +25,7 @@ type setting struct {
 // The keys that need more than their row of the table.
 const (
 	natsKey        = "nats"
+	zoneKey        = "timezone"
 	nowKey         = "now"
 	columnsSection = "columns."
 )
@@ -43,7 +44,7 @@ var settings = slices.Concat([]setting{
 	{"clock", "wall", "take the time from the computer or from the events: `wall|events`",
 		func(c *Config, text string) error { return choose(&c.Clock, text, WallClock, EventClock) }},
 	{"unit", "1m", "the `DURATION` that a plain number counts", setUnit},
-	{"timezone", "local", "read and show dates in `ZONE`, such as Europe/Berlin", setZone},
+	{zoneKey, "local", "read and show dates in `ZONE`, such as Europe/Berlin", setZone},
 	{"target", "optimal", "the lateness to promise: `optimal|on-time|N`", setTarget},
 	{"promise", "per-job", "promise each job the least lateness, or all the same: `per-job|uniform`", setPromise},
 	{"menu", "widened", "let gained slack widen the menu, or not: `widened|strict`",
@@ -65,10 +66,11 @@ var settings = slices.Concat([]setting{
 	{"decimal", "auto", "read 1,200 with a decimal `point|comma`", setDecimal},
 	{"day-hours", "", "count a duration of one day as so many `HOURS` of work", setDayHours},
 	{nowKey, "", "start no dated job before `TIME` (default: the present)", setNow},
+	{"as-of", "", "plan and analyze dated orders from `DATE`, unless --now is given", setAsOf},
 	{"log.level", "info", "log from this level up: `debug|info|warn|error`", setLogLevel},
 	{"log.format", "auto", "write logs as `auto|text|json`; auto is text on a terminal",
 		func(c *Config, text string) error { return choose(&c.Log.Format, text, AutoLog, TextLog, JSONLog) }},
-}, columnSettings())
+}, uncertaintySettings(), columnSettings())
 
 func columnSettings() []setting {
 	var all []setting
@@ -137,6 +139,17 @@ func setDayHours(c *Config, text string) error {
 	}
 	c.DayHours = time.Duration(length) * time.Millisecond
 	return nil
+}
+
+func setAsOf(c *Config, text string) (err error) {
+	if text == "" {
+		return nil
+	}
+	c.AsOf, err = orders.ParseDate(text, c.Zone, c.DateOrder)
+	if _, plain := c.AsOf.Plain(); plain {
+		return errors.New("expected a date such as 2027-03-15 08:00")
+	}
+	return err
 }
 
 func setNow(c *Config, text string) (err error) {

@@ -95,19 +95,25 @@ func setUnit(c *Config, text string) error {
 }
 
 func setZone(c *Config, text string) error {
+	zone, err := parseZone(text)
+	if err == nil {
+		c.Zone = zone
+	}
+	return err
+}
+
+func parseZone(text string) (*time.Location, error) {
 	if strings.EqualFold(text, "local") {
-		c.Zone = time.Local
-		return nil
+		return time.Local, nil
 	}
 	if strings.EqualFold(text, "UTC") {
 		text = "UTC"
 	}
 	zone, err := time.LoadLocation(text)
 	if err != nil || text == "" {
-		return errors.New("expected a zone such as Europe/Berlin, UTC or local")
+		return nil, errors.New("expected a zone such as Europe/Berlin, UTC or local")
 	}
-	c.Zone = zone
-	return nil
+	return zone, nil
 }
 
 func (c *Config) ticks(d plan.Duration) (plan.Time, error) {

@@ -25,7 +25,8 @@ func newAnalyzeCommand() *cobra.Command {
 		Long: `Show each machine's dominant set: the sequences that the order of the releases and
 dues alone leaves in the running, among them an optimal one for the worst case.
 Give each job's best and worst lateness with the sequences that cause them, bounds
-on the optimum, and the windows that overlap. FILE is CSV, or - for standard input.`,
+on the optimum, and the windows that overlap. FILE is CSV, xlsx or JSON, or - for
+standard input.`,
 		Example: `  leeway analyze examples/orders.csv --svg orders.svg
   leeway analyze examples/orders.csv --list --limit 20`,
 		Args: output.check,
@@ -79,7 +80,7 @@ func (s *shopAnalysis) checkChosen() error {
 const mostOverlaps = 100_000
 
 func (s *shopAnalysis) analyze(ctx context.Context, written orders.Machine, machine study.Machine) (machineAnalysis, error) {
-	m := machineAnalysis{machineSet: machineSet{machine.Dominant(), written.Name, written.Orders}, allOverlaps: true}
+	m := machineAnalysis{machineSet: machineSet{machine.Dominant(), written.Name}, allOverlaps: true}
 	for overlap := range plan.Overlaps(machine.Jobs) {
 		if len(m.overlaps) == min(s.limit, mostOverlaps) {
 			m.allOverlaps = false
@@ -101,7 +102,7 @@ func (s *shopAnalysis) explains(m machineAnalysis, job, mostJobs int) bool {
 
 func (s *shopAnalysis) pictures() (all []diagram.Machine) {
 	for _, m := range s.machines {
-		all = append(all, s.picture(m.machineSet, nil))
+		all = append(all, m.picture(nil))
 	}
 	return all
 }

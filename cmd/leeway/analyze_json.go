@@ -11,6 +11,7 @@ const jobsExplainedInJSON = 200
 // machineAnalysisJSON is a machine of analyze --json, less the lists that are streamed.
 type machineAnalysisJSON struct {
 	Machine        string  `json:"machine"`
+	WorkingTime    bool    `json:"working_time,omitzero"`
 	Log10Sequences float64 `json:"log10_sequences"`
 	// FormulaCount is text because it can pass the range of a float.
 	FormulaCount  string `json:"formula_count"`
@@ -42,7 +43,8 @@ func (s *shopAnalysis) writeJSON(ctx context.Context, w io.Writer) error {
 
 func (s *shopAnalysis) machineJSON(m machineAnalysis) machineAnalysisJSON {
 	machine := machineAnalysisJSON{
-		Machine: m.name, Log10Sequences: thousandths(m.Log10Sequences()), FormulaCount: m.Count().String(), Tops: m.ids(m.Tops()),
+		Machine: m.name, WorkingTime: m.Timeline.Calendar != nil,
+		Log10Sequences: thousandths(m.Log10Sequences()), FormulaCount: m.Count().String(), Tops: m.ids(m.Tops()),
 		WindowsDisjoint: len(m.overlaps) == 0, Overlaps: make([][2]windowJSON, len(m.overlaps)), OverlapsComplete: m.allOverlaps,
 	}
 	lower, upper := m.Bounds()

@@ -34,7 +34,7 @@ func TestAnalyzeReproducesThePaper(t *testing.T) {
 
 func TestAnalyzeExplainsAJob(t *testing.T) {
 	wantParts(t, outputOf(t, table1, "analyze - --json"),
-		`{"id":"6","top":false,"structure":{"release":0,"due":34},"pyramids":{"first":1,"last":2},"most_favourable":["6"],"least_favourable":["2","3","1","4","6"],`)
+		`{"id":"6","top":false,"due":34,"structure":{"release":0,"due":34},"pyramids":{"first":1,"last":2},"most_favourable":["6"],"least_favourable":["2","3","1","4","6"],`)
 }
 
 func TestAnalyzeNamesOverlaps(t *testing.T) {

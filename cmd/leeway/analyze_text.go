@@ -59,7 +59,7 @@ func (s *shopAnalysis) writeOverview(out io.Writer) {
 
 func (s *shopAnalysis) writeSummary(out io.Writer, m machineAnalysis) {
 	tops := m.Tops()
-	fmt.Fprintf(out, "\n%s: %s, %s\n", printable(m.name), counted(len(m.Jobs), "job"), counted(len(tops), "top"))
+	fmt.Fprintf(out, "\n%s: %s, %s\n", s.title(m.machineSet), counted(len(m.Jobs), "job"), counted(len(tops), "top"))
 	fmt.Fprintf(out, "  Tops       %s\n", idList(m.ids(tops), idsInALine))
 	fmt.Fprintf(out, "  Sequences  %s by the paper's formula, which is a lower bound\n", sequenceCount(m.Log10Sequences()))
 	if lower, upper := m.Bounds(); upper != -plan.Never {
@@ -90,7 +90,7 @@ func (s *shopAnalysis) writeJobs(out io.Writer, m machineAnalysis) {
 		}
 		best, worst := m.Lateness(j)
 		rows = append(rows, []string{
-			m.jobCell(j), s.timeline.Moment(task.Release), s.timeline.Length(task.Processing), s.dueCell(task.Due),
+			m.jobCell(j), s.dateCell(m.ReleaseDate(j)), s.timeline.Length(task.Processing), s.dateCell(m.DueDate(j)),
 			s.latenessCell(best), s.latenessCell(worst), pyramids,
 		})
 	}

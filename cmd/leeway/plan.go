@@ -38,13 +38,15 @@ func newPlanCommand() *cobra.Command {
 		Short: "Plan an orders file, and show each job's promise",
 		Long: `Plan each machine of an orders file for its worst case: the latest releases, the
 longest durations and the earliest dues. Show the time promised for each job, and
-how many sequences keep all the promises. FILE is CSV, or - for standard input.
+how many sequences keep all the promises. FILE is CSV, xlsx or JSON, or - for
+standard input.
 
 Ctrl-C ends the search and prints the best plan so far. If a target is not met,
 the plan is made for the best lateness found, and the exit code is 1.`,
 		Example: `  leeway plan examples/orders.csv --svg plan.svg
   leeway plan examples/orders.csv --target on-time --json
   leeway plan examples/orders.csv --tradeoff
+  leeway plan examples/export.csv --config examples/leeway.yaml --out promises.csv
   leeway plan export.csv --column due="Ship By" --timezone Europe/Berlin`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			return errors.Join(output.check(cmd, args), search.check(cmd))
@@ -57,7 +59,7 @@ the plan is made for the best lateness found, and the exit code is 1.`,
 			if cmd.Context().Err() != nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), "leeway: interrupted; this is the best plan so far, and its promises are safe")
 			}
-			return errors.Join(shop.publish(cmd, shop), shop.missedTargets())
+			return errors.Join(shop.saveCSV(), shop.publish(cmd, shop), shop.missedTargets())
 		},
 	}
 	flags := cmd.Flags()
@@ -65,6 +67,7 @@ the plan is made for the best lateness found, and the exit code is 1.`,
 	flags.BoolVar(&search.all, "all", false, "list the admissible structures of the paper's search")
 	flags.BoolVar(&search.tradeoff, "tradeoff", false, "tabulate the number of sequences against the target")
 	flags.Int64Var(&search.budget, "budget", 0, "stop each search after `N` steps of work (default: grows with the jobs)")
+	flags.StringVar(&output.out, "out", "", "save each job's promise and bounds for a spreadsheet, in `FILE.csv`")
 	config.AddFlags(flags, "target", "promise", "handover")
 	output.define(cmd)
 	return cmd
@@ -120,7 +123,7 @@ func (s *shopPlan) solve(ctx context.Context, written orders.Machine, machine st
 	if m.solved, err = machine.Plan(ctx, request); err != nil {
 		return m, err
 	}
-	m.machineSet = machineSet{machine.Set(m.solved.Keys), written.Name, written.Orders}
+	m.machineSet = machineSet{machine.Set(m.solved.Keys), written.Name}
 	if !m.solved.TargetMet {
 		m.obstacle = machine.Obstacle(ctx, request)
 	}
@@ -137,14 +140,16 @@ func (s *shopPlan) solve(ctx context.Context, written orders.Machine, machine st
 
 func (s *shopPlan) pictures() (all []diagram.Machine) {
 	for _, m := range s.machines {
-		all = append(all, s.picture(m.machineSet, m.solved.Promises))
+		all = append(all, m.picture(m.solved.Promises))
 	}
 	return all
 }
 
 func (m machinePlan) hasDues() bool { return m.solved.Lmax != -plan.Never }
 
+func (m machinePlan) promiseDate(j int) plan.Date { return m.EndDate(m.Worst[j], m.solved.Promises[j]) }
+
 // withKeys returns another set of the same machine.
 func (m machinePlan) withKeys(keys []plan.Interval) machineSet {
-	return machineSet{m.Machine.Set(keys), m.name, m.orders}
+	return machineSet{m.Machine.Set(keys), m.name}
 }

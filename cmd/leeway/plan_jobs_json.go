@@ -19,13 +19,14 @@ func (s *shopFile) writeJobsJSON(out *jsonStream, m machineSet, more func(b []by
 		}
 		b = appendText(append(b, `{"id":`...), m.Jobs[j].ID)
 		b = strconv.AppendBool(append(b, `,"top":`...), m.IsTop(j))
-		b = s.appendDate(append(b, `,"structure":{"release":`...), m.Keys[j].Release)
-		b = s.appendDate(append(b, `,"due":`...), m.Keys[j].Due)
+		b = appendDate(append(b, `,"due":`...), m.DueDate(j))
+		b = appendDate(append(b, `,"structure":{"release":`...), m.Timeline.StartDate(m.Keys[j].Release))
+		b = appendDate(append(b, `,"due":`...), m.Timeline.Date(m.Keys[j].Due))
 		b = more(append(b, '}'), j)
 		best, worst := m.Lateness(j)
 		b = s.appendLength(append(b, `,"best_lateness":`...), best)
 		b = s.appendLength(append(b, `,"worst_lateness":`...), worst)
-		if attributes := m.orders[j].Attributes; len(attributes) > 0 {
+		if attributes := m.Orders[j].Attributes; len(attributes) > 0 {
 			b = appendStrings(append(b, `,"attributes":`...), attributes)
 		}
 		b = append(b, '}')
@@ -34,8 +35,7 @@ func (s *shopFile) writeJobsJSON(out *jsonStream, m machineSet, more func(b []by
 	out.write([]byte("]"))
 }
 
-func (s *shopFile) appendDate(b []byte, t plan.Time) []byte {
-	date := s.timeline.Date(t)
+func appendDate(b []byte, date plan.Date) []byte {
 	if units, plain := date.Plain(); plain {
 		return appendNumber(b, units)
 	}

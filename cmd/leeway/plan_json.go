@@ -11,6 +11,7 @@ import (
 // machinePlanJSON is a machine of plan --json, less the lists that are streamed.
 type machinePlanJSON struct {
 	Machine          string            `json:"machine"`
+	WorkingTime      bool              `json:"working_time,omitzero"`
 	Status           solver.Status     `json:"status"`
 	Lmax             *float64          `json:"lmax"`
 	LowerBound       *float64          `json:"lower_bound"`
@@ -47,7 +48,7 @@ func (s *shopPlan) writeJSON(ctx context.Context, w io.Writer) error {
 	for _, m := range s.machines {
 		out.beginObject(s.machineJSON(m))
 		s.writeJobsJSON(out, m.machineSet, func(b []byte, job int) []byte {
-			return s.appendDate(append(b, `,"promise":`...), m.solved.Promises[job])
+			return appendDate(append(b, `,"promise":`...), m.promiseDate(job))
 		})
 		if s.all {
 			s.writeAdmissibleJSON(ctx, out, m)
@@ -60,7 +61,7 @@ func (s *shopPlan) writeJSON(ctx context.Context, w io.Writer) error {
 
 func (s *shopPlan) machineJSON(m machinePlan) machinePlanJSON {
 	machine := machinePlanJSON{
-		Machine: m.name, Status: m.solved.Status,
+		Machine: m.name, WorkingTime: m.Timeline.Calendar != nil, Status: m.solved.Status,
 		Lmax: s.units(m.solved.Lmax), LowerBound: s.units(m.solved.LowerBound), PromisedLateness: s.units(m.solved.PromisedLateness),
 		TargetMet: m.solved.TargetMet, MissedTarget: s.missedTargetJSON(m),
 		Log10Sequences: thousandths(m.Log10Sequences()),
@@ -81,7 +82,8 @@ func (s *shopPlan) missedTargetJSON(m machinePlan) *missedTargetJSON {
 	target, _ := s.cfg.Target.Lateness()
 	missed := &missedTargetJSON{Target: s.units(target), Impossible: s.outOfReach(m), Explanation: s.verdict(m) + ". " + s.evidence(m)}
 	if b := m.obstacle; b != nil {
-		missed.Bottleneck = &bottleneckJSON{m.ids(b.Jobs), s.timeline.Date(b.From), s.timeline.Date(b.To), s.units(b.Work), s.units(b.Lateness), b.Overloaded}
+		from, to := m.obstacleDates()
+		missed.Bottleneck = &bottleneckJSON{m.ids(b.Jobs), from, to, s.units(b.Work), s.units(b.Lateness), b.Overloaded}
 	}
 	return missed
 }

@@ -9,7 +9,9 @@ import (
 	"io"
 	"math"
 	"os"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -26,7 +28,7 @@ import (
 // reportFlags are those that plan and analyze share.
 type reportFlags struct {
 	json, list bool
-	svg        string
+	svg, out   string
 	limit      int
 	diagram    bool
 	// diagramChosen is false if the size of the shop is to decide.
@@ -40,6 +42,7 @@ func (f *reportFlags) define(cmd *cobra.Command) {
 	flags.BoolVar(&f.diagram, "diagram", false, "draw them in the text too (default: for one machine with few jobs)")
 	flags.BoolVar(&f.list, "list", false, "list the sequences")
 	flags.IntVar(&f.limit, "limit", 100, "end each list after `N` entries; 0 for never")
+	config.AddFlags(flags, "uncertainty.release", "uncertainty.processing", "uncertainty.due")
 	addFileFlags(cmd)
 }
 
@@ -52,8 +55,14 @@ func (f *reportFlags) check(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("--limit %d: expected a count, or 0 for no limit", f.limit)
 	case cmd.Flags().Changed("svg") && (f.svg == "" || f.svg[0] == '-'):
 		return fmt.Errorf("--svg %q: expected the name of a file", f.svg)
-	case isSameFile(f.svg, args[0]):
+	case isInput(cmd, f.svg, args[0]):
 		return fmt.Errorf("--svg %s: that would overwrite the orders", f.svg)
+	case cmd.Flags().Changed("out") && !strings.EqualFold(filepath.Ext(f.out), ".csv"):
+		return fmt.Errorf("--out %q: expected the name of a file that ends in .csv", f.out)
+	case isInput(cmd, f.out, args[0]):
+		return fmt.Errorf("--out %s: that would overwrite the orders", f.out)
+	case f.out != "" && filepath.Clean(f.out) == filepath.Clean(f.svg):
+		return fmt.Errorf("--out %s: expected another file than that of --svg", f.out)
 	case f.limit == 0:
 		f.limit = math.MaxInt
 	}
@@ -61,26 +70,32 @@ func (f *reportFlags) check(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func isSameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
+// isInput reports whether the output is the orders file, by any name or as standard input.
+func isInput(cmd *cobra.Command, output, input string) bool {
+	first, errFirst := os.Stat(output)
+	second, errSecond := os.Stat(input)
+	if stdin, isFile := cmd.InOrStdin().(*os.File); isFile && input == "-" {
+		second, errSecond = stdin.Stat()
+	}
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 // A shopFile is an orders file on its timeline, and how to report on it.
 type shopFile struct {
 	reportFlags
-	cfg      config.Config
-	book     orders.Book
+	cfg  config.Config
+	book orders.Book
+	// timeline spells lengths and the present. Dates are on each machine's own.
 	timeline calendar.Timeline
 	setting  study.Setting
+	// asOf is set if the present is the configuration's as-of.
+	asOf bool
 }
 
 // A machineSet is a set of sequences of one machine in the file.
 type machineSet struct {
 	study.Set
-	name   string
-	orders []plan.Order
+	name string
 }
 
 func readShop(cmd *cobra.Command, path string, flags reportFlags) (*shopFile, error) {
@@ -92,13 +107,17 @@ func readShop(cmd *cobra.Command, path string, flags reportFlags) (*shopFile, er
 	if err != nil {
 		return nil, err
 	}
+	asOf := book.Dated && cfg.Now.IsZero() && !cfg.AsOf.IsZero()
+	if asOf {
+		cfg.Now = cfg.AsOf
+	}
 	now, err := bookNow(cfg, book)
 	if err != nil {
 		return nil, err
 	}
 	zero, _ := now.Wall()
 	timeline := calendar.Timeline{Unit: cfg.Unit, Zero: zero, Zone: cfg.Zone}
-	setting := study.Setting{Timeline: timeline, Earliest: -plan.Never, Handover: cfg.Handover}
+	setting := study.Setting{Earliest: -plan.Never, Handover: cfg.Handover}
 	if !now.IsZero() {
 		if setting.OnHand, err = timeline.Time(now); err != nil {
 			return nil, badInput(fmt.Errorf("--now %s: %w", now, err))
@@ -108,7 +127,17 @@ func readShop(cmd *cobra.Command, path string, flags reportFlags) (*shopFile, er
 	if !flags.diagramChosen {
 		flags.diagram = len(book.Machines) == 1 && len(book.Machines[0].Orders) <= jobsDrawnUnasked
 	}
-	return &shopFile{flags, cfg, book, timeline, setting}, nil
+	return &shopFile{flags, cfg, book, timeline, setting, asOf}, nil
+}
+
+// settingOf gives a machine its own timeline. Plain numbers have no weekdays, and so no calendar.
+func (s *shopFile) settingOf(machine string) study.Setting {
+	setting := s.setting
+	setting.Timeline = s.cfg.Timeline(machine)
+	if setting.Timeline.Zero = s.timeline.Zero; !s.timeline.Dated() {
+		setting.Timeline.Calendar = nil
+	}
+	return setting
 }
 
 // eachMachine works on the machines in parallel. On a terminal it shows how far it
@@ -128,7 +157,7 @@ func eachMachine[Result any](cmd *cobra.Command, s *shopFile, hint string,
 	for i, written := range s.book.Machines {
 		group.Go(func() error {
 			defer done.Add(1)
-			machine, err := s.setting.Machine(written.Orders)
+			machine, err := s.settingOf(written.Name).Machine(written.Orders)
 			if err = badInput(err); err == nil {
 				results[i], err = work(ctx, written, machine)
 			}
@@ -181,11 +210,11 @@ func (s *shopFile) saveSVG(r report) error {
 }
 
 // picture describes a machine for drawing. The promises may be nil.
-func (s *shopFile) picture(m machineSet, promises []plan.Time) diagram.Machine {
+func (m machineSet) picture(promises []plan.Time) diagram.Machine {
 	jobs := make([]diagram.Job, len(m.Jobs))
 	for j := range jobs {
 		jobs[j] = diagram.Job{
-			ID: m.Jobs[j].ID, Keys: m.Keys[j], Release: m.Best[j].Release, Due: m.Worst[j].Due,
+			ID: m.Jobs[j].ID, Keys: m.Keys[j], Release: m.Best[j].Release, Due: m.Worst[j].Due, DueDate: m.DueDate(j),
 			EarliestStart: m.BestEnds[j] - m.Best[j].Processing, LatestEnd: m.WorstEnds[j], Promise: plan.Never,
 		}
 		jobs[j].BestLateness, jobs[j].WorstLateness = m.Lateness(j)
@@ -193,7 +222,7 @@ func (s *shopFile) picture(m machineSet, promises []plan.Time) diagram.Machine {
 			jobs[j].Promise = promises[j]
 		}
 	}
-	return diagram.Machine{Name: m.name, Timeline: s.timeline, Jobs: jobs}
+	return diagram.Machine{Name: m.name, Timeline: m.Timeline, Jobs: jobs}
 }
 
 func (m machineSet) ids(jobs []int) []string {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 	"github.com/leeway-scheduling/leeway/plan/diagram"
 )
 
@@ -29,10 +30,56 @@ func (s *shopFile) writeHeading(out io.Writer) {
 	if s.timeline.Dated() {
 		times = "Planned from " + s.timeline.Wall(s.setting.OnHand).Format("Mon 2 Jan 2006 15:04 MST.")
 	}
+	if s.asOf {
+		times += " That is the configuration's as-of, not the present."
+	}
 	fmt.Fprintf(out, "%s on %s. %s\n", counted(jobs, "job"), counted(len(s.book.Machines), "machine"), times)
 	for _, note := range s.book.Notes {
 		fmt.Fprintln(out, printable(note))
 	}
+	s.writeShopTime(out)
+}
+
+// writeShopTime says what the configuration did to the orders, and what it could not.
+func (s *shopFile) writeShopTime(out io.Writer) {
+	var names, inShifts, widened []string
+	for _, m := range s.book.Machines {
+		names = append(names, m.Name)
+		line := s.cfg.Timeline(m.Name)
+		if line.Calendar != nil {
+			inShifts = append(inShifts, m.Name)
+		}
+		if line.Uncertainty != (calendar.Uncertainty{}) {
+			widened = append(widened, m.Name)
+		}
+	}
+	which := func(some []string) string {
+		if len(some) == len(names) {
+			return ""
+		}
+		return " on " + nameList(some)
+	}
+	if len(inShifts) > 0 && s.timeline.Dated() {
+		fmt.Fprintf(out, "Jobs%s pause outside the shifts, and their lateness counts working time.\n", which(inShifts))
+	} else if len(inShifts) > 0 {
+		fmt.Fprintln(out, "The calendar is not used, as the orders have plain numbers and no dates.")
+	}
+	if len(widened) > 0 {
+		fmt.Fprintf(out, "The configured uncertainty supplies the missing windows%s.\n", which(widened))
+	}
+	if absent := s.cfg.MachinesBesides(names); len(absent) > 0 {
+		fmt.Fprintf(out, "Configured, but not in the orders: %s.\n", nameList(absent))
+	}
+}
+
+func nameList(names []string) string { return strings.Join(idWords(names, machinesInFull), ", ") }
+
+// title is the machine's name, with its zone if that is not the shop's.
+func (s *shopFile) title(m machineSet) string {
+	if zone := m.Timeline.Zone.String(); s.timeline.Dated() && zone != s.cfg.Zone.String() {
+		return printable(m.name + " (times in " + zone + ")")
+	}
+	return printable(m.name)
 }
 
 func (s *shopFile) writeDiagramHint(out io.Writer) {
@@ -45,7 +92,7 @@ func (s *shopFile) writeDiagramHint(out io.Writer) {
 func (s *shopFile) writeExtras(ctx context.Context, out io.Writer, m machineSet, promises []plan.Time, columns int) error {
 	if s.diagram {
 		fmt.Fprintln(out)
-		if err := diagram.Text(out, s.picture(m, promises), columns); err != nil {
+		if err := diagram.Text(out, m.picture(promises), columns); err != nil {
 			return err
 		}
 	}
@@ -93,11 +140,11 @@ func (m machineSet) jobCell(j int) string {
 	return "  " + printable(m.Jobs[j].ID)
 }
 
-func (s *shopFile) dueCell(t plan.Time) string {
-	if t == plan.Never {
+func (s *shopFile) dateCell(date plan.Date) string {
+	if date.IsZero() {
 		return "-"
 	}
-	return s.timeline.Moment(t)
+	return s.timeline.Spell(date)
 }
 
 func (s *shopFile) latenessCell(lateness plan.Time) string {

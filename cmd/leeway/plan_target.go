@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/leeway-scheduling/leeway/plan"
 	"github.com/leeway-scheduling/leeway/solver"
 )
 
@@ -50,13 +51,25 @@ func (s *shopPlan) evidence(m machinePlan) string {
 	if b == nil {
 		return "The search stopped early. A larger --budget may find a better plan, or the jobs that are in the way."
 	}
-	moment, length := s.timeline.Moment, s.timeline.Length
-	jobs, from, to, work := strings.Join(idWords(m.ids(b.Jobs), idsInALine), ", "), moment(b.From), moment(b.To), length(b.Work)
+	first, last := m.obstacleDates()
+	spell, length := s.timeline.Spell, s.timeline.Length
+	jobs, from, to, work := strings.Join(idWords(m.ids(b.Jobs), idsInALine), ", "), spell(first), spell(last), length(b.Work)
 	if len(b.Jobs) == 1 {
 		return fmt.Sprintf("Job %s is released at %s, takes %s and is due at %s, so its lateness is at least %s.", jobs, from, work, to, length(b.Lateness))
 	}
 	return fmt.Sprintf("Jobs %s are released from %s on, take %s together and are all due by %s. %s, one has a lateness of at least %s.",
 		jobs, from, work, to, causeOf(b), length(b.Lateness))
+}
+
+// obstacleDates returns the obstacle's first release, and its last due as it was written.
+func (m machinePlan) obstacleDates() (from, to plan.Date) {
+	to = m.Timeline.Date(m.obstacle.To)
+	for _, j := range m.obstacle.Jobs {
+		if due := m.DueDate(j); m.Worst[j].Due == m.obstacle.To && instant(due) > instant(to) {
+			to = due
+		}
+	}
+	return m.Timeline.StartDate(m.obstacle.From), to
 }
 
 func causeOf(b *solver.Bottleneck) string {

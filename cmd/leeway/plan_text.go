@@ -68,7 +68,7 @@ func (s *shopPlan) writeOverview(out io.Writer) {
 
 func (s *shopPlan) writeSummary(out io.Writer, m machinePlan) {
 	length, p := s.timeline.Length, m.solved
-	fmt.Fprintf(out, "\n%s: %s", printable(m.name), counted(len(m.Jobs), "job"))
+	fmt.Fprintf(out, "\n%s: %s", s.title(m.machineSet), counted(len(m.Jobs), "job"))
 	switch late := m.promisedLate(); {
 	case !m.hasDues():
 		fmt.Fprintln(out, ", with no due and so no promise")
@@ -92,7 +92,7 @@ func (s *shopPlan) writeSummary(out io.Writer, m machinePlan) {
 }
 
 func (s *shopPlan) writeJobs(out io.Writer, m machinePlan) {
-	moment := s.timeline.Moment
+	date := s.dateCell
 	rows := [][]string{{"  JOB", "RELEASE", "TAKES", "DUE", "PROMISE", "ENDS FROM", "TO", ""}}
 	for _, j := range m.solved.Witness[:min(len(m.Jobs), rowsShown)] {
 		worst, remark := m.Worst[j], ""
@@ -100,8 +100,8 @@ func (s *shopPlan) writeJobs(out io.Writer, m machinePlan) {
 			remark = "late by " + s.timeline.Length(late)
 		}
 		rows = append(rows, []string{
-			m.jobCell(j), moment(worst.Release), s.timeline.Length(worst.Processing),
-			s.dueCell(worst.Due), s.dueCell(m.solved.Promises[j]), moment(m.BestEnds[j]), moment(m.WorstEnds[j]), remark,
+			m.jobCell(j), date(m.ReleaseDate(j)), s.timeline.Length(worst.Processing),
+			date(m.DueDate(j)), date(m.promiseDate(j)), date(m.EndDate(m.Best[j], m.BestEnds[j])), date(m.EndDate(worst, m.WorstEnds[j])), remark,
 		})
 	}
 	writePlanTable(out, rows, len(m.Jobs))

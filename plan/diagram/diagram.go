@@ -26,6 +26,8 @@ type Job struct {
 	Keys plan.Interval
 	// Release is the earliest release. Due is the earliest due, or plan.Never.
 	Release, Due plan.Time
+	// DueDate spells Due, if it is given: a due may lie anywhere in a calendar's gap.
+	DueDate plan.Date
 	// Promise is plan.Never if the job has none.
 	EarliestStart, LatestEnd, Promise plan.Time
 	// The latenesses of a job with no due are ignored.

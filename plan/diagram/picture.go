@@ -96,6 +96,9 @@ func (p picture) part(first, end int) picture {
 
 func latenessPicture(jobs []placedJob, line calendar.Timeline) picture {
 	p := picture{kind: lateness, title: "Lateness", headers: []string{"best", "worst"}}
+	if line.Dated() && line.Calendar != nil {
+		p.title += " (working time)"
+	}
 	for _, job := range jobs {
 		r := newRow(absent, absent)
 		r.figures, r.caption = []string{"", "no due"}, "no due"
@@ -135,18 +138,26 @@ func timelinePicture(jobs []placedJob, line calendar.Timeline) picture {
 	}
 	p.scale = fitScale(p.rows, line)
 	p.rulers = lengthRulers(p.scale, line)
-	moment := line.Moment
+	spell := line.Spell
 	if line.Dated() {
-		p.title += " (" + printable(zoneName(line, p.scale)) + ")"
+		p.title += " (" + printable(zoneName(line, p.scale))
+		if line.Calendar != nil {
+			p.title += "; shifts only"
+		}
+		p.title += ")"
 		p.rulers = dateRulers(p.scale, line)
-		moment = func(t plan.Time) string { return momentFrom(line, p.scale.low, t) }
+		spell = func(date plan.Date) string { return spellFrom(line, p.scale.low, date) }
 	}
+	moment := func(t plan.Time) string { return spell(line.Date(t)) }
 	for i, r := range p.rows {
 		r.figures = []string{moment(r.to), "none"}
-		r.caption = fmt.Sprintf("earliest start %s, latest end %s", moment(r.from), moment(r.to))
+		r.caption = fmt.Sprintf("earliest start %s, latest end %s", spell(line.StartDate(r.from)), moment(r.to))
 		if r.due != absent {
 			r.figures[1] = moment(r.due)
-			r.caption += ", due " + moment(r.due)
+			if written := jobs[i].DueDate; !written.IsZero() {
+				r.figures[1] = spell(written)
+			}
+			r.caption += ", due " + r.figures[1]
 		}
 		if r.promise != absent {
 			r.caption += ", promise " + moment(r.promise)
@@ -158,17 +169,17 @@ func timelinePicture(jobs []placedJob, line calendar.Timeline) picture {
 
 // zoneName gives both names of a zone whose clocks change within the scale.
 func zoneName(line calendar.Timeline, s scale) string {
-	names := []string{line.Wall(s.low).Format("MST"), line.Wall(s.high).Format("MST")}
+	names := []string{resumes(line, s.low).Format("MST"), line.Wall(s.high).Format("MST")}
 	return strings.Join(slices.Compact(names), ", then ")
 }
 
-// momentFrom adds the year to a date that is too far from the origin to guess it.
-func momentFrom(line calendar.Timeline, origin, t plan.Time) string {
-	wall, dated := line.Date(t).Wall()
+// spellFrom adds the year to a date that is too far from the origin to guess it.
+func spellFrom(line calendar.Timeline, origin plan.Time, date plan.Date) string {
+	wall, dated := date.Wall()
 	if from := line.Wall(origin); dated && (wall.Before(from.AddDate(0, -6, 0)) || wall.After(from.AddDate(0, 6, 0))) {
 		return wall.Format("2 Jan 2006 15:04")
 	}
-	return line.Moment(t)
+	return line.Spell(date)
 }
 
 // overflow reports whether the row has marks off either end of the scale.

@@ -36,15 +36,16 @@ func (p picture) ticks(width int) []tick {
 		for i := 1; i < len(ticks); i++ {
 			crowded = crowded || distance(ticks[i-1], ticks[i]) < float64(max(len(ticks[i-1].label), len(ticks[i].label)))+gap
 		}
-		if !crowded {
-			return namePeriodsOnce(ticks, distance)
+		if !crowded && namePeriodsOnce(ticks, distance) {
+			return ticks
 		}
 	}
 	return nil
 }
 
-// namePeriodsOnce leaves each period on its first tick, if it ends before the next.
-func namePeriodsOnce(ticks []tick, distance func(a, b tick) float64) []tick {
+// namePeriodsOnce leaves each period on its first tick, if it ends before the next. It
+// fails if any but the first has no room, as the short days of a calendar may not.
+func namePeriodsOnce(ticks []tick, distance func(a, b tick) float64) (ok bool) {
 	named := 0
 	for i := 1; i < len(ticks); i++ {
 		if ticks[i].period == ticks[named].period {
@@ -52,11 +53,14 @@ func namePeriodsOnce(ticks []tick, distance func(a, b tick) float64) []tick {
 			continue
 		}
 		if distance(ticks[named], ticks[i]) < float64(len(ticks[named].period)+2) {
+			if named > 0 {
+				return false
+			}
 			ticks[named].period = ""
 		}
 		named = i
 	}
-	return ticks
+	return true
 }
 
 // roundNumbers yields 1, 2, 5, 10, 20 and so on, times first.
@@ -181,21 +185,30 @@ func dateRulers(s scale, line calendar.Timeline) rulers {
 				return
 			}
 		}
-		yield([]tick{{at: s.low, label: line.Wall(s.low).Format("15:04"), period: line.Wall(s.low).Format("Mon 2 Jan")}})
+		first := resumes(line, s.low)
+		yield([]tick{{at: s.low, label: first.Format("15:04"), period: first.Format("Mon 2 Jan")}})
 	}
+}
+
+// resumes names a gap by its end, since a tick stands for the time to its right.
+func resumes(line calendar.Timeline, t plan.Time) time.Time {
+	if line.Calendar == nil {
+		return line.Wall(t)
+	}
+	return line.Wall(t + 1).Add(-time.Millisecond)
 }
 
 // ticks returns nothing if the step is too fine for the scale.
 func (step dateStep) ticks(s scale, line calendar.Timeline) (ticks []tick) {
-	origin, end := line.Wall(s.low), line.Wall(s.high)
+	origin, end := resumes(line, s.low), line.Wall(s.high)
 	for n := range maxTicks {
 		wall := step.nth(origin, n)
 		if wall.After(end) {
 			return slices.CompactFunc(ticks, func(a, b tick) bool { return a.at == b.at })
 		}
 		t := line.At(wall)
-		shown := line.Wall(t)
-		if !wall.Before(origin) && (shown.Equal(wall) || !step.onTheClock) {
+		shown := resumes(line, t)
+		if s.holds(t) && (shown.Equal(wall) || !step.onTheClock) {
 			ticks = append(ticks, tick{t, shown.Format(step.label), shown.Format(step.period)})
 		}
 	}

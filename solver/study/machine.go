@@ -10,7 +10,7 @@ import (
 	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
 
-// A Setting is what all machines of a shop have in common.
+// A Setting is what a machine's orders are placed in.
 type Setting struct {
 	Timeline calendar.Timeline
 	// OnHand is the release of a job that has none. No job starts before Earliest,
@@ -25,12 +25,14 @@ type Setting struct {
 type Machine struct {
 	Jobs        []plan.Job
 	Best, Worst []plan.Task
+	Orders      []plan.Order
+	Timeline    calendar.Timeline
 }
 
 // Machine places the orders on the timeline.
 func (s Setting) Machine(orders []plan.Order) (Machine, error) {
 	n := len(orders)
-	m := Machine{make([]plan.Job, n), make([]plan.Task, n), make([]plan.Task, n)}
+	m := Machine{make([]plan.Job, n), make([]plan.Task, n), make([]plan.Task, n), orders, s.Timeline}
 	for j := range orders {
 		job, err := s.Timeline.Job(orders[j], s.OnHand)
 		if err != nil {
@@ -46,6 +48,32 @@ func (s Setting) Machine(orders []plan.Order) (Machine, error) {
 
 // HasDue reports whether the job has a due, and so a lateness.
 func (m Machine) HasDue(job int) bool { return m.Worst[job].Due != plan.Never }
+
+// ReleaseDate returns the job's latest release, or when work resumes after it.
+func (m Machine) ReleaseDate(job int) plan.Date { return m.Timeline.StartDate(m.Worst[job].Release) }
+
+// DueDate returns the job's earliest due. One in a gap of the calendar is as the order
+// has it, which working time cannot tell from the gap's beginning.
+func (m Machine) DueDate(job int) plan.Date {
+	due := m.Worst[job].Due
+	if line := m.Timeline; line.Calendar != nil {
+		for _, written := range [...]plan.Date{m.Orders[job].DueMin, m.Orders[job].Due} {
+			if wall, ok := written.Wall(); ok && line.At(wall) == due {
+				return plan.WallDate(wall.In(line.Wall(due).Location()))
+			}
+		}
+	}
+	return m.Timeline.Date(due)
+}
+
+// EndDate returns the date of a task's end. A task of no length that is released in a
+// gap ends when work resumes, and so never before its release.
+func (m Machine) EndDate(task plan.Task, end plan.Time) plan.Date {
+	if end <= task.Release {
+		return m.Timeline.StartDate(end)
+	}
+	return m.Timeline.Date(end)
+}
 
 // A Set is the sequences that some keys allow a machine, with the earliest and the
 // latest that each job ends in them, over all windows.
