@@ -84,6 +84,13 @@ func TestWhatWasUnderstoodIsListed(t *testing.T) {
 	}
 }
 
+func TestAYearlyRangeOverNewYearHoldsTheLeapDay(t *testing.T) {
+	days, _, err := new(Config).parseHolidays("20 Dec to 5 Mar")
+	if err != nil || len(days) != 12+31+29+5 || !slices.Contains(days, calendar.Holiday{Month: time.February, Day: 29}) {
+		t.Errorf("got %v, %v", days, err)
+	}
+}
+
 func TestSpreads(t *testing.T) {
 	length := func(minutes plan.Time) calendar.Margin { return calendar.Margin{Length: minutes * minute} }
 	for text, want := range map[string][2]calendar.Margin{

@@ -79,7 +79,7 @@ func (c *Config) parseHolidays(text string) (days []calendar.Holiday, meaning st
 	first, yearly, errFirst := c.parseDay(from)
 	last, yearlyToo, errLast := c.parseDay(to)
 	if yearly && last.Before(first) {
-		last = last.AddDate(1, 0, 0)
+		first = first.AddDate(-1, 0, 0)
 	}
 	switch {
 	case errFirst != nil:
