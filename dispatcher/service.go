@@ -9,6 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go/micro"
 
+	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -26,11 +27,16 @@ type service struct {
 
 func startService(shop *shop) (*service, error) {
 	s := &service{shop: shop}
+	clock := config.WallClock
+	if shop.settings.EventClock {
+		clock = config.EventClock
+	}
 	var err error
 	s.micro, err = micro.AddService(shop.store.Conn(), micro.Config{
 		Name:        "leeway",
 		Version:     protocolVersion,
 		Description: "Tells each machine which job to run next",
+		Metadata:    map[string]string{"clock": string(clock)},
 	})
 	if err == nil {
 		err = s.addEndpoints()
@@ -55,6 +61,7 @@ func (s *service) addEndpoints() error {
 		{events.TopicStatus, handle(s, s.status)},
 		{events.TopicReplan, handle(s, s.replan)},
 		{events.TopicLoad, handle(s, s.load)},
+		{events.TopicQuote, handle(s, s.quote)},
 		{events.TopicHistory, handle(s, s.history)},
 		{events.TopicAck, handle(s, s.ack)},
 	} {

@@ -41,6 +41,10 @@ type shop struct {
 	cores    chan struct{} // one token for each solve that runs
 	readers  errgroup.Group
 
+	// Quotes have tokens of their own, so that no solve queues behind them.
+	quotes     errgroup.Group
+	quoteCores chan struct{}
+
 	// ctx outlives Serve's by the time that draining takes.
 	ctx      context.Context
 	abort    context.CancelFunc
@@ -68,6 +72,8 @@ func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 	}
 	s.ctx, s.abort = context.WithCancel(context.Background())
 	s.readers.SetLimit(maxReaders)
+	s.quotes.SetLimit(maxQuotes)
+	s.quoteCores = make(chan struct{}, max(cap(s.cores)/2, 1))
 	return s
 }
 
@@ -114,6 +120,7 @@ func (s *shop) close() {
 	limit := time.AfterFunc(drainTime, s.abort)
 	s.running.Wait()
 	_ = s.readers.Wait() // readers answer their errors
+	_ = s.quotes.Wait()  // and so do quotes
 	limit.Stop()
 	s.abort()
 }

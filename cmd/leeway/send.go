@@ -83,30 +83,36 @@ func newSendCommand() *cobra.Command {
 func newEventForm(flags *pflag.FlagSet) *eventForm {
 	form := &eventForm{columns: pflag.NewFlagSet("columns", pflag.ContinueOnError)}
 	e := &form.event
-	date := func(flags *pflag.FlagSet, into *plan.Date, name, usage string) {
-		form.dates = append(form.dates, dateField{new(timeFlag), into})
-		flags.Var(form.dates[len(form.dates)-1].given, name, usage)
-	}
 	flags.StringVar(&e.ID, "id", "", "the event's `ID`; a repeated one is applied once")
 	flags.Var(&form.at, "at", "when it happened (default: now); other durations from now count from this")
 	flags.IntVar(&e.Attempt, "attempt", 0, "which attempt of the job is meant (default: the latest)")
-	date(flags, &e.Until, "until", "the estimated end of a down")
+	form.date(flags, &e.Until, "until", "the estimated end of a down")
 
-	columns := form.columns
-	date(columns, &e.Release, "release", "when the job is expected to be ready")
-	date(columns, &e.ReleaseMin, "release-min", "its earliest release")
-	date(columns, &e.ReleaseMax, "release-max", "its latest release")
-	date(columns, &e.Due, "due", "when the job is due")
-	date(columns, &e.DueMin, "due-min", "its earliest due")
-	date(columns, &e.DueMax, "due-max", "its latest due")
+	form.defineColumns(form.columns)
+	form.columns.StringArrayVar(&form.attributes, "attribute", nil, "`NAME=TEXT` to keep with the job; repeatable")
+	flags.AddFlagSet(form.columns)
+	return form
+}
+
+func (f *eventForm) defineColumns(columns *pflag.FlagSet) {
+	e := &f.event
+	f.date(columns, &e.Release, "release", "when the job is expected to be ready")
+	f.date(columns, &e.ReleaseMin, "release-min", "its earliest release")
+	f.date(columns, &e.ReleaseMax, "release-max", "its latest release")
+	f.date(columns, &e.Due, "due", "when the job is due")
+	f.date(columns, &e.DueMin, "due-min", "its earliest due")
+	f.date(columns, &e.DueMax, "due-max", "its latest due")
 	columns.Var((*durationFlag)(&e.Processing), "processing", "how long the job is expected to take, such as 90 or 1h30m")
 	columns.Var((*durationFlag)(&e.ProcessingMin), "processing-min", "its shortest processing")
 	columns.Var((*durationFlag)(&e.ProcessingMax), "processing-max", "its longest processing")
 	columns.Var((*durationFlag)(&e.Setup), "setup", "the setup, paid unless the previous job had the same family")
 	columns.StringVar(&e.Family, "family", "", "the job's `FAMILY`")
-	columns.StringArrayVar(&form.attributes, "attribute", nil, "`NAME=TEXT` to keep with the job; repeatable")
-	flags.AddFlagSet(columns)
-	return form
+}
+
+func (f *eventForm) date(flags *pflag.FlagSet, into *plan.Date, name, usage string) {
+	given := new(timeFlag)
+	f.dates = append(f.dates, dateField{given, into})
+	flags.Var(given, name, usage)
 }
 
 // read takes the event's word and its job, and refuses whatever the event would ignore.

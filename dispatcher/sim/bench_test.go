@@ -56,13 +56,14 @@ func paperBook(machines, jobs int, w width) sim.Shop {
 }
 
 // slackBook has five families, a setup of 10, and work for some 80% of the time.
-// Each job is due 600 to 1,500 after its release, and the first ten are on hand.
-func slackBook(machines, jobs int) sim.Shop {
+// Each job is due 600 to 1,500 after its turn comes. The first so many are on hand,
+// and the material of the others comes with their turn.
+func slackBook(machines, jobs, onHand int) sim.Shop {
 	return newBook(machines, func(_ int, random *rand.Rand) (orders []sim.Job) {
 		for j := range jobs {
 			release := max(0, j-10)*75 + random.IntN(75)
 			order := widths[2].order(j, release, 1+random.IntN(100), release+600+random.IntN(901))
-			if j < 10 {
+			if j < onHand {
 				order.Order.ReleaseMin, order.Order.ReleaseMax = plan.Date{}, plan.Date{}
 			}
 			order.Order.Family, order.Order.Setup = fmt.Sprint("f", random.IntN(5)), plan.PlainDuration(10)
@@ -85,7 +86,7 @@ func BenchmarkCompare(b *testing.B) {
 					b.Fatal(err)
 				}
 			}
-			b.Log(tabulate(scores))
+			fmt.Println(b.Name(), tabulate(scores)) // b.Log would be cut short
 		})
 	}
 	for _, breakdown := range []plan.Time{0, 100, 500} {
@@ -94,8 +95,10 @@ func BenchmarkCompare(b *testing.B) {
 			run(fmt.Sprintf("breakdown=%d/width=%v", breakdown, w.release), paperBook(320, 50, w), solver.Target{}, trouble)
 		}
 	}
-	run("families/optimal", slackBook(100, 50), solver.Target{}, sim.Trouble{})
-	run("families/on-time", slackBook(100, 50), solver.AtMost(0), sim.Trouble{})
+	for _, onHand := range []int{10, 50} {
+		run(fmt.Sprintf("families/on-hand=%d/optimal", onHand), slackBook(100, 50, onHand), solver.Target{}, sim.Trouble{})
+		run(fmt.Sprintf("families/on-hand=%d/on-time", onHand), slackBook(100, 50, onHand), solver.AtMost(0), sim.Trouble{})
+	}
 }
 
 func tabulate(scores []sim.Score) string {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
@@ -24,14 +25,35 @@ type Trouble struct {
 	RushOrders int
 }
 
+func (t Trouble) check() error {
+	const most = 1000
+	isShare := func(x float64) bool { return x >= 0 && x <= 1 }
+	switch {
+	case !isShare(t.Overruns):
+		return fmt.Errorf("overruns %v: expected a share from 0 to 1", t.Overruns)
+	case !isShare(t.NoShows):
+		return fmt.Errorf("no-shows %v: expected a share from 0 to 1", t.NoShows)
+	case t.Breakdowns < 0 || t.Breakdowns > most:
+		return fmt.Errorf("breakdowns %d: expected 0 to %d", t.Breakdowns, most)
+	case t.RushOrders < 0 || t.RushOrders > most:
+		return fmt.Errorf("rush orders %d: expected 0 to %d", t.RushOrders, most)
+	case t.Breakdowns > 0 && (t.BreakdownLength <= 0 || t.BreakdownLength > plan.MaxTime/2/plan.Time(t.Breakdowns)):
+		return errors.New("breakdown length: expected more than zero, and an end within the range of times")
+	}
+	return nil
+}
+
 // Draw returns one scenario of a shop whose jobs have only their orders set. Values
 // are uniform in their windows. A machine's scenario depends only on its own
 // orders, its name and the seed.
 func Draw(book Shop, trouble Trouble, seed uint64) (Shop, error) {
+	if err := trouble.check(); err != nil {
+		return Shop{}, err
+	}
 	shop := Shop{Timeline: book.Timeline, Machines: make([]Machine, len(book.Machines))}
 	for i, machine := range book.Machines {
 		var err error
-		if shop.Machines[i], err = drawMachine(book.Timeline, machine, trouble, seed); err != nil {
+		if shop.Machines[i], err = drawMachine(book.timelineOf(machine), machine, trouble, seed); err != nil {
 			return Shop{}, fmt.Errorf("machine %s: %w", machine.Name, err)
 		}
 	}
@@ -50,7 +72,7 @@ func drawMachine(line calendar.Timeline, book Machine, trouble Trouble, seed uin
 	name.Write([]byte(book.Name))
 	d := dice{rand.New(rand.NewPCG(seed, name.Sum64()))}
 
-	machine := Machine{Name: book.Name, Jobs: make([]Job, len(book.Jobs))}
+	machine := Machine{Name: book.Name, Timeline: book.Timeline, Jobs: make([]Job, len(book.Jobs))}
 	declared := make([]plan.Job, len(book.Jobs))
 	var work, lastRelease plan.Time
 	for i, job := range book.Jobs {

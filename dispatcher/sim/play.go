@@ -21,7 +21,7 @@ func Play(ctx context.Context, shop Shop, dispatcher Dispatcher, observe func(St
 	}
 	controllers := make([]*controller, len(shop.Machines))
 	for i, machine := range shop.Machines {
-		c, err := newController(shop.Timeline, machine, dispatcher)
+		c, err := newController(shop.timelineOf(machine), machine, dispatcher)
 		if err != nil {
 			return nil, fmt.Errorf("machine %s: %w", machine.Name, err)
 		}
@@ -34,7 +34,7 @@ func Play(ctx context.Context, shop Shop, dispatcher Dispatcher, observe func(St
 		}
 		step, err := c.act(ctx)
 		if err != nil {
-			return nil, fmt.Errorf("machine %s at %s: %w", c.name, shop.Timeline.Moment(step.At), err)
+			return nil, fmt.Errorf("machine %s at %s: %w", c.name, c.timeline.Moment(step.At), err)
 		}
 		if err := cmp.Or(observe(step), ctx.Err()); err != nil {
 			return nil, err

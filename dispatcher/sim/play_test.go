@@ -22,24 +22,32 @@ import (
 
 const minute plan.Time = 60_000
 
-// play runs the shop against a new daemon.
-func play(t *testing.T, shop sim.Shop, observe func(sim.Step) error) (runs []sim.Run, err error) {
+func withDaemon(t *testing.T, clock config.Clock, unit time.Duration, use func(context.Context, *client.Client)) {
 	t.Helper()
 	cfg := config.Default()
-	cfg.Data, cfg.Listen, cfg.HTTP, cfg.Clock = t.TempDir(), "127.0.0.1:0", config.Off, config.EventClock
+	cfg.Data, cfg.Listen, cfg.HTTP, cfg.Clock, cfg.Unit = t.TempDir(), "127.0.0.1:0", config.Off, clock, unit
 	ctx, stop := context.WithTimeout(t.Context(), 30*time.Second)
 	defer stop()
 	work := func(url string) {
 		defer stop()
-		var conn *nats.Conn
-		if conn, err = nats.Connect(url); err == nil {
-			defer conn.Close()
-			runs, err = sim.Play(ctx, shop, client.New(conn), observe)
+		conn, err := nats.Connect(url)
+		if err != nil {
+			t.Fatal(err)
 		}
+		defer conn.Close()
+		use(ctx, client.New(conn))
 	}
 	if err := dispatcher.Serve(ctx, cfg, dispatcher.Options{Log: zerolog.Nop(), Ready: work}); err != nil {
 		t.Fatal(err)
 	}
+}
+
+// play runs the shop against a new daemon.
+func play(t *testing.T, shop sim.Shop, observe func(sim.Step) error) (runs []sim.Run, err error) {
+	t.Helper()
+	withDaemon(t, config.EventClock, time.Minute, func(ctx context.Context, c *client.Client) {
+		runs, err = sim.Play(ctx, shop, c, observe)
+	})
 	return runs, err
 }
 

@@ -2,7 +2,8 @@
 // wrote them, and the truth that no dispatcher is told in advance: when material
 // really arrives, how long work really takes, and what breaks. [Play] runs one
 // controller for each machine against a [Dispatcher], on the events clock, so a
-// shift takes only as long as its messages do.
+// shift takes only as long as its messages do. [Compare] sets Leeway beside other
+// policies in memory, and [Rehearse] plays the same scenarios against a daemon.
 package sim
 
 import (
@@ -22,9 +23,19 @@ type Shop struct {
 // A Machine is the work of one machine, and what befalls it.
 type Machine struct {
 	Name string
-	Jobs []Job
+	// Timeline, if set, stands in for the shop's: it has the same unit and zero, and
+	// the machine's own calendar and uncertainty.
+	Timeline *calendar.Timeline
+	Jobs     []Job
 	// Breakdowns must not overlap.
 	Breakdowns []Breakdown
+}
+
+func (s Shop) timelineOf(m Machine) calendar.Timeline {
+	if m.Timeline != nil {
+		return *m.Timeline
+	}
+	return s.Timeline
 }
 
 // A Job is an order and its true values, which may lie outside its windows.

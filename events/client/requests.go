@@ -2,6 +2,9 @@ package client
 
 import (
 	"context"
+	"time"
+
+	"github.com/nats-io/nats.go/micro"
 
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -63,6 +66,37 @@ func (c *Client) Ping(ctx context.Context) error {
 		return translate(err)
 	}
 	return nil
+}
+
+// OnEventClock reports whether the daemon takes its time from events and requests,
+// and not from the wall clock.
+func (c *Client) OnEventClock(ctx context.Context) (bool, error) {
+	var service micro.Ping
+	err := c.retry(ctx, func(ctx context.Context) error {
+		return c.exchange(ctx, micro.APIPrefix+".PING.leeway", nil, &service)
+	})
+	return service.Metadata["clock"] == "events", err
+}
+
+// quotePatience outlasts the daemon's own limit, as each try starts another search.
+const quotePatience = 35 * time.Second
+
+// Quote returns the earliest completion that the machine can promise for a new job
+// without moving a standing promise. It changes nothing, and reserves nothing.
+func (c *Client) Quote(ctx context.Context, machine string, request events.QuoteRequest) (events.Quote, error) {
+	var quote events.Quote
+	token, err := tokenOf(machine)
+	if err != nil {
+		return quote, err
+	}
+	body, err := encode(request)
+	if err != nil {
+		return quote, err
+	}
+	err = c.retryWith(ctx, quotePatience, func(ctx context.Context) error {
+		return c.exchange(ctx, events.TopicQuote.Subject(token), body, &quote)
+	})
+	return quote, err
 }
 
 // Replan re-solves the machine's unstarted jobs, and returns the status after it
