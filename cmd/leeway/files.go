@@ -17,12 +17,16 @@ import (
 
 // addFileFlags defines the flags of every command that reads an orders file.
 func addFileFlags(cmd *cobra.Command) {
-	config.AddFlags(cmd.Flags(), "unit", "timezone", "date-order", "column", "now")
+	config.AddFlags(cmd.Flags(), "unit", "timezone", "date-order", "decimal", "day-hours", "sheet", "encoding", "column", "now")
 }
 
 // readOrders reads an orders file, or standard input for "-".
 func readOrders(cmd *cobra.Command, cfg config.Config, path string) (orders.Book, error) {
-	options := orders.Options{Unit: cfg.Unit, Zone: cfg.Zone, DateOrder: cfg.DateOrder, Columns: cfg.Columns}
+	options := orders.Options{
+		Unit: cfg.Unit, Zone: cfg.Zone, DateOrder: cfg.DateOrder, Columns: cfg.Columns,
+		Sheet: cfg.Sheet, Encoding: cfg.Encoding, Decimal: orders.Decimal(cfg.Decimal), DayHours: cfg.DayHours,
+		HasShifts: func(machine string) bool { return cfg.Timeline(machine).Calendar != nil },
+	}
 	return untilInterrupted(cmd.Context(), func() (orders.Book, error) {
 		if path == "-" {
 			book, err := orders.Read("standard input", cmd.InOrStdin(), options)

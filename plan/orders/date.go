@@ -2,8 +2,6 @@ package orders
 
 import (
 	"errors"
-	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -11,11 +9,8 @@ import (
 )
 
 var (
-	errDate       = errors.New("expected a number, or a date such as 2027-03-15, 2027-03-15 14:30 or 15.03.2027")
-	errDateOrder  = errors.New("the day or the month may come first: pass --date-order dmy or mdy")
-	errYear       = errors.New("expected a year from 1900 to 2999")
-	errTimeOfDay  = errors.New("expected a time of day such as 14:30, 14:30:00+01:00 or 2:30 PM after the date")
-	errImpossible = errors.New("expected a day that exists")
+	errDate      = errors.New("expected a number, or a date such as 2027-03-15, 2027-03-15 14:30 or 15.03.2027")
+	errTimeOfDay = errors.New("expected a time of day such as 14:30, 14:30:00+01:00 or 2:30 PM after the date")
 )
 
 // ParseDate reads a plain number or a date, as the release column does: a date
@@ -24,135 +19,72 @@ func ParseDate(text string, zone *time.Location, order DateOrder) (plan.Date, er
 	if number, ok := parseNumber(text); ok {
 		return plan.PlainDate(number), nil
 	}
-	return parseWallDate(text, zone, order, false)
-}
-
-// A day is the three numbers of a date, before their order is known.
-type day struct {
-	year, first, second int
-	// yearFirst dates always have the month next.
-	yearFirst bool
-}
-
-// cutDay splits a date from its time of day.
-func cutDay(text string) (d day, rest string, ok bool) {
-	a, rest := cutRun(text, digits)
-	if rest == "" || !strings.ContainsAny(rest[:1], "-/.") {
-		return day{}, "", false
-	}
-	mark := rest[:1]
-	b, rest := cutRun(rest[1:], digits)
-	rest, marked := strings.CutPrefix(rest, mark)
-	c, rest := cutRun(rest, digits)
-	if d.yearFirst = len(a) == 4; d.yearFirst {
-		a, b, c = b, c, a
-	}
-	d.year, d.first, d.second = atoi(c, 4, 4), atoi(a, 1, 2), atoi(b, 1, 2)
-	return d, rest, marked && min(d.year, d.first, d.second) >= 0
-}
-
-// atoi reads a run of digits, or returns -1 if it has the wrong length.
-func atoi(run string, shortest, longest int) int {
-	number, err := strconv.Atoi(run)
-	if err != nil || len(run) < shortest || len(run) > longest {
-		return -1
-	}
-	return number
-}
-
-// needsOrder reports whether the order of day and month changes the date.
-func (d day) needsOrder() bool { return !d.yearFirst && d.first != d.second }
-
-// provenOrder returns the only order in which the day can exist, if there is one.
-func (d day) provenOrder() DateOrder {
-	switch {
-	case d.yearFirst || (d.first > 12) == (d.second > 12):
-		return ""
-	case d.first > 12:
-		return DayFirst
-	default:
-		return MonthFirst
-	}
-}
-
-// midnight returns the day's start as a clock reading: in UTC, whatever its zone.
-func (d day) midnight(order DateOrder) (time.Time, error) {
-	if order == "" {
-		order = d.provenOrder()
-	}
-	month, date := d.first, d.second
-	if !d.yearFirst && order == DayFirst {
-		month, date = date, month
-	}
-	t := time.Date(d.year, time.Month(month), date, 0, 0, 0, 0, time.UTC)
-	switch exists := int(t.Month()) == month && t.Day() == date; {
-	case d.year < 1900 || d.year > 2999:
-		return t, errYear
-	case !exists && d.needsOrder() && order != "":
-		return t, fmt.Errorf("%w in the order %s", errImpossible, order)
-	case !exists:
-		return t, errImpossible
-	case order == "" && d.needsOrder():
-		return t, errDateOrder
-	}
-	return t, nil
-}
-
-func parseWallDate(text string, zone *time.Location, order DateOrder, endOfDay bool) (plan.Date, error) {
-	d, rest, ok := cutDay(text)
-	if !ok {
-		return plan.Date{}, refusal(text, errDate)
-	}
-	reading, err := d.midnight(order)
+	written, err := parseWrittenDate(text, order)
 	if err != nil {
 		return plan.Date{}, err
 	}
-	if rest == "" {
-		if endOfDay {
-			reading = reading.AddDate(0, 0, 1)
-		}
-		return plan.WallDate(startOfDay(reading, zone)), nil
-	}
-	sinceMidnight, rest, ok := cutTimeOfDay(trim(strings.TrimLeft(rest, "Tt,")))
-	if !ok {
-		return plan.Date{}, errTimeOfDay
-	}
-	reading = reading.Add(sinceMidnight)
-	if rest == "" {
-		return localDate(reading, zone)
-	}
-	offset, ok := parseOffset(rest)
-	if !ok {
-		return plan.Date{}, errTimeOfDay
-	}
-	return plan.WallDate(reading.Add(-offset).In(zone)), nil
+	date, _ := newWallClock(zone).place(written)
+	return date, nil
 }
 
+// A writtenDate is a date before it is placed in a zone.
+type writtenDate struct {
+	// reading is what a clock shows, held in UTC. With an offset, it is the instant.
+	reading            time.Time
+	hasTime, hasOffset bool
+}
+
+func parseWrittenDate(text string, order DateOrder) (writtenDate, error) {
+	d, rest, ok := cutDay(text)
+	if !ok {
+		return writtenDate{}, errDate
+	}
+	reading, err := d.midnight(order)
+	if err != nil || rest == "" {
+		return writtenDate{reading: reading}, err
+	}
+	sinceMidnight, rest, ok := cutTimeOfDay(rest)
+	var offset time.Duration
+	if ok && rest != "" {
+		offset, ok = parseOffset(rest)
+	}
+	if !ok {
+		return writtenDate{}, errTimeOfDay
+	}
+	return writtenDate{reading.Add(sinceMidnight - offset), true, rest != ""}, nil
+}
+
+// cutTimeOfDay is given what follows the day.
 func cutTimeOfDay(text string) (sinceMidnight time.Duration, rest string, ok bool) {
-	clock, rest := cutRun(text, digits+":.")
-	hours, clock, _ := strings.Cut(clock, ":")
-	minutes, seconds, hasSeconds := strings.Cut(clock, ":")
-	hour, minute, second := atoi(hours, 1, 2), atoi(minutes, 2, 2), 0.0
-	if hasSeconds {
-		if second, ok = parseNumber(seconds); !ok {
-			return 0, "", false
+	gap, text := cutRun(text, "Tt, ")
+	clock, rest := cutRun(text, digits+":.,")
+	rest = strings.ToUpper(strings.TrimSpace(rest))
+	rest, afternoon, twelveHours := cutHalfOfDay(rest)
+	switch bare := !strings.Contains(clock, ":"); {
+	case bare && twelveHours:
+		clock += ":00"
+	case bare && gap == "T" && len(clock) == 4:
+		clock = clock[:2] + ":" + clock[2:]
+	case bare && gap == "T" && len(clock) >= 6:
+		clock = clock[:2] + ":" + clock[2:4] + ":" + clock[4:]
+	}
+	sinceMidnight, _, ok = parseClock(clock)
+	if twelveHours {
+		ok = ok && time.Hour <= sinceMidnight && sinceMidnight < 13*time.Hour
+		if sinceMidnight %= 12 * time.Hour; afternoon {
+			sinceMidnight += 12 * time.Hour
 		}
 	}
-	rest = strings.ToUpper(trim(rest))
-	if strings.HasPrefix(rest, "AM") || strings.HasPrefix(rest, "PM") {
-		if hour < 1 || hour > 12 {
-			return 0, "", false
+	return sinceMidnight, rest, ok && sinceMidnight <= oneDay
+}
+
+func cutHalfOfDay(text string) (rest string, afternoon, found bool) {
+	for _, half := range [...]string{"AM", "PM", "A.M.", "P.M."} {
+		if rest, found := strings.CutPrefix(text, half); found {
+			return strings.TrimSpace(rest), half[0] == 'P', true
 		}
-		if hour %= 12; rest[0] == 'P' {
-			hour += 12
-		}
-		rest = trim(rest[2:])
 	}
-	if hour < 0 || minute < 0 || minute > 59 || second >= 60 {
-		return 0, "", false
-	}
-	sinceMidnight = time.Duration(hour*60+minute)*time.Minute + time.Duration(second*float64(time.Second)).Round(time.Microsecond)
-	return sinceMidnight, rest, sinceMidnight <= 24*time.Hour
+	return text, false, false
 }
 
 // parseOffset takes no abbreviation but UTC's: the others name several zones.
@@ -160,53 +92,76 @@ func parseOffset(text string) (time.Duration, bool) {
 	if text == "Z" || text == "UTC" || text == "GMT" {
 		return 0, true
 	}
-	for _, layout := range [...]string{"-07:00", "-0700", "-07"} {
-		if t, err := time.Parse(layout, text); err == nil {
-			_, seconds := t.Zone()
-			return time.Duration(seconds) * time.Second, max(seconds, -seconds) <= 18*60*60
+	text = strings.TrimPrefix(strings.TrimPrefix(text, "UTC"), "GMT")
+	sign, clock := cutSign(text)
+	if clock == text {
+		return 0, false
+	}
+	hours, minutes, found := strings.Cut(clock, ":")
+	if !found {
+		if minutes = "00"; len(clock) == 4 {
+			hours, minutes = clock[:2], clock[2:]
 		}
 	}
-	return 0, false
+	hour, minute := atoi(hours, 1, 2), atoi(minutes, 2, 2)
+	offset := time.Duration(hour*60+minute) * time.Minute
+	return time.Duration(sign) * offset, min(hour, minute) >= 0 && minute < 60 && offset <= 18*time.Hour
 }
 
-// instants returns when the zone's clocks show the reading, the earlier first: once
-// as a rule, but never or twice where they change.
-func instants(reading time.Time, zone *time.Location) (found [2]time.Time, count int) {
-	offsetAt := func(t time.Time) time.Duration {
-		_, seconds := t.In(zone).Zone()
-		return time.Duration(seconds) * time.Second
-	}
-	before, after := offsetAt(reading.Add(-24*time.Hour)), offsetAt(reading.Add(24*time.Hour))
-	if before == after {
-		return [2]time.Time{reading.Add(-before).In(zone)}, 1
-	}
-	for _, offset := range [...]time.Duration{before, after} {
-		if t := reading.Add(-offset); offsetAt(t) == offset {
-			found[count] = t.In(zone)
-			count++
-		}
-	}
-	if count == 0 {
-		found[0], _ = reading.Add(-before).In(zone).ZoneBounds()
-	}
-	return found, count
+// A wallClock places dates in a zone. It remembers the offset of each day, as a
+// zone's rules are slow to look up.
+type wallClock struct {
+	zone *time.Location
+	days map[int64]dayOffsets
 }
 
-// startOfDay is the moment of the change where the clocks skip midnight.
-func startOfDay(midnight time.Time, zone *time.Location) time.Time {
-	found, _ := instants(midnight, zone)
-	return found[0]
+// dayOffsets are a zone's offsets well before and after a day.
+type dayOffsets struct {
+	before, after time.Duration
+	fixed         *time.Location // of before
 }
 
-func localDate(reading time.Time, zone *time.Location) (plan.Date, error) {
-	switch found, count := instants(reading, zone); count {
-	case 0:
-		return plan.Date{}, fmt.Errorf("the clocks skip this time in %s: expected one that exists, or another --timezone", zoneName(zone))
-	case 2:
-		return plan.Date{}, fmt.Errorf("the clocks show this time twice in %s: expected %s or %s after it",
-			zoneName(zone), found[0].Format("-07:00"), found[1].Format("-07:00"))
+func newWallClock(zone *time.Location) wallClock { return wallClock{zone, map[int64]dayOffsets{}} }
+
+func (w wallClock) offsetAt(t time.Time) time.Duration {
+	_, seconds := t.In(w.zone).Zone()
+	return time.Duration(seconds) * time.Second
+}
+
+func (w wallClock) offsetsAround(reading time.Time) dayOffsets {
+	const secondsPerDay = int64(oneDay / time.Second)
+	number := (reading.Unix() - time.Time{}.Unix()) / secondsPerDay
+	offsets, known := w.days[number]
+	if !known {
+		midnight := reading.Truncate(oneDay)
+		offsets = dayOffsets{before: w.offsetAt(midnight.Add(-oneDay)), after: w.offsetAt(midnight.Add(2 * oneDay))}
+		offsets.fixed = time.FixedZone("", int(offsets.before/time.Second))
+		w.days[number] = offsets
+	}
+	return offsets
+}
+
+// place takes a reading that the clocks skip for the moment at which they jump, and
+// one that they repeat for its first occurrence. Neither is unique.
+func (w wallClock) place(d writtenDate) (date plan.Date, unique bool) {
+	offsets := w.offsetsAround(d.reading)
+	early, late := d.reading.Add(-offsets.before), d.reading.Add(-offsets.after)
+	switch steady := offsets.before == offsets.after; {
+	case steady && d.hasOffset:
+		return plan.WallDate(d.reading.In(offsets.fixed)), true
+	case steady:
+		return plan.WallDate(early.In(offsets.fixed)), true
+	case d.hasOffset:
+		return plan.WallDate(d.reading.In(w.zone)), true
+	}
+	switch isEarly, isLate := w.offsetAt(early) == offsets.before, w.offsetAt(late) == offsets.after; {
+	case isEarly:
+		return plan.WallDate(early.In(w.zone)), !isLate
+	case isLate:
+		return plan.WallDate(late.In(w.zone)), true
 	default:
-		return plan.WallDate(found[0]), nil
+		jump, _ := early.In(w.zone).ZoneBounds()
+		return plan.WallDate(jump), false
 	}
 }
 

@@ -23,12 +23,7 @@ const (
 
 func (l *layout) has(c column) bool { return l.at[c] != absent }
 
-func (l *layout) cell(r row, c column) string {
-	if !l.has(c) {
-		return ""
-	}
-	return r.cells[l.at[c]]
-}
+func (l *layout) cell(r *row, c column) string { return r.cell(l.at[c]) }
 
 // header returns the file's own header, or the column's name if it has none.
 func (l *layout) header(c column) header {
@@ -44,15 +39,24 @@ type mapper struct {
 	table  table
 	chosen map[string]string
 	taken  []bool
-	found  *faults
+	found  *findings
 	failed bool
 }
 
 // mapHeaders finds the columns: first those that the user chose, then those with
 // a usual name. The rest are attributes.
-func mapHeaders(t table, chosen map[string]string, found *faults) (*layout, bool) {
-	m := mapper{table: t, chosen: chosen, taken: make([]bool, len(t.header.cells)), found: found}
-	for _, text := range t.header.cells {
+func mapHeaders(t table, chosen map[string]string, found *findings) (*layout, bool) {
+	width := len(t.header.cells)
+	if t.separator == 0 {
+		width = max(width, t.width)
+	}
+	m := mapper{table: t, chosen: chosen, taken: make([]bool, width), found: found}
+	for i := range width {
+		text := t.header.cell(i)
+		if len(text) > maxHeaderBytes {
+			m.fault("%.60q: expected a header of at most %d bytes", text, maxHeaderBytes)
+			return nil, false
+		}
 		m.headers = append(m.headers, parseHeader(text))
 	}
 	for _, name := range slices.Sorted(maps.Keys(chosen)) {
@@ -117,7 +121,7 @@ func (m *mapper) takeNamed(c column, names map[string]column) {
 		named, known := names[h.name]
 		return known && named == c && !m.taken[i]
 	}))
-	if h := m.header(c); !c.holdsText() && h.remark != "" && h.unit == 0 {
+	if h := m.header(c); !c.holdsText() && h.unit == 0 && !h.remarkIsHarmless(c) {
 		m.fault("%.60q: expected a unit in the brackets, such as (min) or (h); to ignore them, pass --column %s=%.60q", h.text, c, h.text)
 	}
 }
@@ -144,7 +148,7 @@ func (m *mapper) checkRequired() {
 		}
 	}
 	if len(missing) > 0 {
-		m.fault("no column for %s among %s: expected the header in the first row, between commas, semicolons or tabs; name a column with --column %s=HEADER",
+		m.fault("no column for %s among %s: name a column with --column %s=HEADER",
 			strings.Join(missing, ", "), quoted(m.table.header.cells), missing[0])
 	}
 }
@@ -194,9 +198,9 @@ func (m *mapper) refuseLookalike(h header, sample string) {
 	}
 }
 
-// notes lists the headers that were read as something other than their own name.
-func (l *layout) notes() []string {
-	var renamed, kept, notes []string
+// note lists the headers that were read as something other than their own name.
+func (l *layout) note(found *findings) {
+	var renamed, kept []string
 	for c := range columnCount {
 		if h := l.header(c); squash(h.text) != squash(c.String()) {
 			renamed = append(renamed, fmt.Sprintf("%s from %q", c, h.text))
@@ -206,10 +210,9 @@ func (l *layout) notes() []string {
 		kept = append(kept, l.headers[i].text)
 	}
 	if len(renamed) > 0 {
-		notes = append(notes, "Read "+strings.Join(renamed, ", ")+".")
+		found.note("Read %s.", strings.Join(renamed, ", "))
 	}
 	if len(kept) > 0 {
-		notes = append(notes, "Kept as attributes: "+quoted(kept)+".")
+		found.note("Kept as attributes: %s.", quoted(kept))
 	}
-	return notes
 }

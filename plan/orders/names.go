@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -49,17 +50,25 @@ func (c column) hasWindow() bool {
 // usualNames maps squashed headers to their columns.
 var usualNames = withWindows(map[column]string{
 	idColumn: "id job jobid jobno jobnumber orderid orderno ordernr ordernumber " +
-		"workorder workorderid workorderno workordernumber wo",
+		"workorder workorderid workorderno workordernr workordernumber wo wono wonumber",
 	machineColumn:    "machine machineid machinename machineno workcenter workcentre resource workstation",
 	familyColumn:     "family setupfamily setupgroup",
 	releaseColumn:    "release r releasedate releasetime ready readydate readytime earlieststart earlieststartdate",
-	dueColumn:        "due d duedate duetime deadline",
+	dueColumn:        "due d duedate duetime duedatetime deadline",
 	processingColumn: "processing p processingtime processtime duration runtime",
 	setupColumn:      "setup setuptime changeover changeovertime",
 })
 
 // vagueNames count only when no other header offers the column.
 var vagueNames = map[string]column{"order": idColumn, "task": idColumn, "productfamily": familyColumn}
+
+func columnNamed(name string) (column, bool) {
+	if c, usual := usualNames[name]; usual {
+		return c, true
+	}
+	c, vague := vagueNames[name]
+	return c, vague
+}
 
 func withWindows(names map[column]string) map[string]column {
 	ends := map[string]column{"min": 1, "minimum": 1, "earliest": 1, "max": 2, "maximum": 2, "latest": 2}
@@ -97,7 +106,7 @@ type header struct {
 func parseHeader(text string) header {
 	if open := strings.IndexAny(text, "([（"); open > 0 {
 		remark := squash(text[open:])
-		return header{text, squash(text[:open]), remark, unitNames[remark]}
+		return header{text, squash(text[:open]), remark, cmp.Or(unitNames[remark], unitNames[strings.TrimPrefix(remark, "in")])}
 	}
 	h := header{text: text, name: squash(text)}
 	// A unit may also be the last word, as in "setup_hours". There, "min" is a
@@ -105,13 +114,21 @@ func parseHeader(text string) header {
 	gap := max(strings.LastIndexAny(text, " _-/"), 0)
 	name, word := squash(text[:gap]), squash(text[gap:])
 	c, known := usualNames[name]
-	if name == "" || unitNames[word] == 0 || word == "day" || word == "week" || word == "min" && c != setupColumn {
+	if name == "" || unitNames[word] == 0 || word == "day" || word == "week" || word == "w" || word == "min" && c != setupColumn {
 		return h
 	}
 	if h.unit = unitNames[word]; known && !c.holdsText() {
 		h.name = name
 	}
 	return h
+}
+
+// remarkIsHarmless reports whether the brackets only say what the cells show anyway.
+func (h header) remarkIsHarmless(c column) bool {
+	if c.holdsDate() {
+		return slices.Contains([]string{"", "date", "datetime", "local", "localtime", "yyyymmdd", "yyyymmddhhmm"}, h.remark)
+	}
+	return slices.Contains([]string{"", "hmm", "hhmm", "hhhmm", "hmmss", "hhmmss"}, h.remark)
 }
 
 // squash keeps only letters and digits, in lower case.

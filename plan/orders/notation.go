@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -18,6 +19,14 @@ type notation struct {
 	example sighting
 	// dayOrMonthFirst is set if any date depends on DateOrder.
 	dayOrMonthFirst bool
+	shortYears      bool
+	marks           [columnCount]mark
+	clock           wallClock
+
+	// What reading the cells came across, for the notes.
+	sawDays                            bool
+	wholeDues, midnightDues, timedDues int
+	clockChanges                       sighting
 }
 
 // A sighting is the first cell of some kind, and how many there are.
@@ -28,34 +37,40 @@ type sighting struct {
 	count  int
 }
 
-func (s *sighting) see(r row, c column, text string) {
+func (s *sighting) see(r *row, c column, text string) {
 	if s.count++; s.count == 1 {
 		s.row, s.column, s.text = r.number, c, text
 	}
 }
 
-func (s sighting) report(l *layout, found *faults, reason string) {
+func (s sighting) rows() string {
+	if s.count == 1 {
+		return fmt.Sprintf("row %d", s.row)
+	}
+	return fmt.Sprintf("row %d and %d more", s.row, s.count-1)
+}
+
+func (s sighting) report(l *layout, found *findings, reason string) {
 	found.inCell(s.row, l.header(s.column).text, s.text, reason)
 }
 
 // judge reports a doubt once, at its first cell, however many cells share it.
-func judge(t table, l *layout, options Options, found *faults) notation {
-	n := notation{Options: options}
+func judge(t table, l *layout, options Options, found *findings) *notation {
+	n := &notation{Options: options, clock: newWallClock(options.Zone)}
+	n.judgeMarks(t, l, found)
 	n.judgeDates(t, l, found)
 	for c := releaseColumn; c < columnCount; c++ {
-		if l.has(c) && !t.commaSeparated {
-			refuseThousands(t, l, c, found)
-		}
 		if l.has(c) && c.holdsDate() && !n.dated && l.header(c).unit == 0 {
-			refuseCodedDates(t, l, c, found)
+			n.refuseCodedDates(t, l, c, found)
 		}
 	}
 	return n
 }
 
-func (n *notation) judgeDates(t table, l *layout, found *faults) {
-	var numbers, dates, dayFirst, monthFirst, either sighting
-	for _, r := range t.rows {
+func (n *notation) judgeDates(t table, l *layout, found *findings) {
+	var numbers, dates, dayFirst, monthFirst, either, yearFirst sighting
+	for i := range t.rows {
+		r := &t.rows[i]
 		for c := releaseColumn; c.holdsDate(); c++ {
 			text := l.cell(r, c)
 			if text == "" {
@@ -63,12 +78,16 @@ func (n *notation) judgeDates(t table, l *layout, found *faults) {
 			}
 			d, _, isDate := cutDay(text)
 			if !isDate {
-				if _, ok := parseNumber(text); ok {
+				if _, ok := n.markOf(r, l, c).parse(text); ok {
 					numbers.see(r, c, text)
 				}
 				continue
 			}
 			dates.see(r, c, text)
+			n.shortYears = n.shortYears || d.shortYear
+			if d.mayStartWithYear() {
+				yearFirst.see(r, c, text)
+			}
 			switch proven := d.provenOrder(); {
 			case proven == DayFirst:
 				dayFirst.see(r, c, text)
@@ -86,6 +105,9 @@ func (n *notation) judgeDates(t table, l *layout, found *faults) {
 	n.dayOrMonthFirst = dayFirst.count+monthFirst.count+either.count > 0
 	switch {
 	case n.DateOrder != "":
+	case yearFirst.count > 0 && yearFirst.count == dayFirst.count+monthFirst.count+either.count:
+		yearFirst.report(l, found, "the day or the year may come first: pass --date-order dmy, or write years with four digits")
+		n.DateOrder = DayFirst
 	case monthFirst.count > dayFirst.count:
 		n.DateOrder = MonthFirst
 	case dayFirst.count > 0:
@@ -96,36 +118,21 @@ func (n *notation) judgeDates(t table, l *layout, found *faults) {
 	}
 }
 
-// refuseThousands stops at a column in which every point may mark thousands.
-func refuseThousands(t table, l *layout, c column, found *faults) {
-	var doubtful sighting
-	for _, r := range t.rows {
-		switch text := l.cell(r, c); pointOf(text) {
-		case decimalPoint:
-			return
-		case doubtfulPoint:
-			doubtful.see(r, c, text)
-		}
-	}
-	if doubtful.count > 0 {
-		doubtful.report(l, found, "the point may mark decimals or thousands: expected no mark for thousands, or other than three decimals")
-	}
-}
-
 // refuseCodedDates stops at a column of dates that would pass for plain numbers:
 // 20270315, or a spreadsheet's count of days. Whole numbers in the range of those
 // are too common to refuse, unless the header says "date".
-func refuseCodedDates(t table, l *layout, c column, found *faults) {
+func (n *notation) refuseCodedDates(t table, l *layout, c column, found *findings) {
 	const year2000, year2020, year2050 = 36526, 43831, 54789 // as a spreadsheet counts
 	saysDate := strings.Contains(l.header(c).name, "date")
 	compact, large, recent, timeOfDay := true, saysDate, true, false
 	var coded sighting
-	for _, r := range t.rows {
+	for i := range t.rows {
+		r := &t.rows[i]
 		text := l.cell(r, c)
 		if text == "" {
 			continue
 		}
-		number, _ := parseNumber(text)
+		number, _ := n.markOf(r, l, c).parse(text)
 		compact = compact && isCompactDate(text)
 		large = large && number >= year2000
 		recent = recent && year2020 <= number && number < year2050
@@ -149,38 +156,94 @@ func isCompactDate(text string) bool {
 	return err == nil && 1990 <= t.Year() && t.Year() <= 2100
 }
 
-// date reads a cell of a release or due column. The unit is its header's.
-func (n notation) date(text string, c column, unit time.Duration) (plan.Date, error) {
-	number, plain := parseNumber(text)
-	switch {
-	case plain && n.dated:
-		return plan.Date{}, n.mixed("a date")
-	case plain && unit != 0:
-		return plan.PlainDate(number * float64(unit) / float64(n.Unit)), nil
-	case plain:
-		return plan.PlainDate(number), nil
+func (n *notation) markOf(r *row, l *layout, c column) mark {
+	if r.kind(l.at[c]) == numberCell {
+		return decimalPoint
 	}
-	date, err := parseWallDate(text, n.Zone, n.DateOrder, c >= dueColumn)
-	switch {
-	case err == nil && !n.dated:
-		return plan.Date{}, n.mixed("a plain number")
-	case errors.Is(err, errYear) && c >= dueColumn:
-		return plan.Date{}, fmt.Errorf("%w, or a blank for a job with no due", err)
-	}
-	return date, err
+	return n.marks[c]
 }
 
-func (n notation) mixed(form string) error {
+// dayOn returns the length of a day on a machine, or zero if that is in doubt.
+func (n *notation) dayOn(machine string) time.Duration {
+	if n.DayHours == 0 && (n.HasShifts == nil || !n.HasShifts(machine)) {
+		return oneDay
+	}
+	return n.DayHours
+}
+
+// date reads a cell of a release or due column.
+func (n *notation) date(r *row, c column, text string, style lengthStyle) (plan.Date, error) {
+	if !n.dated {
+		return n.plainDate(text, style)
+	}
+	written, err := parseWrittenDate(text, n.DateOrder)
+	if err != nil {
+		if _, plain := style.mark.parse(text); plain {
+			return plan.Date{}, n.mixed("a date")
+		}
+		if c >= dueColumn && (errors.Is(err, errYear) || errors.Is(err, errCentury)) {
+			err = fmt.Errorf("%w, or a blank for a job with no due", err)
+		}
+		return plan.Date{}, err
+	}
+	switch {
+	case c < dueColumn:
+	case !written.hasTime:
+		written.reading = written.reading.Add(oneDay)
+		n.wholeDues++
+	case !written.hasOffset && strings.Contains(text, "00:00") && written.reading.Truncate(oneDay).Equal(written.reading) && !strings.Contains(text, "24:00"):
+		n.midnightDues++
+	default:
+		n.timedDues++
+	}
+	date, unique := n.clock.place(written)
+	if !unique && written.hasTime {
+		n.clockChanges.see(r, c, text)
+	}
+	return date, nil
+}
+
+func (n *notation) plainDate(text string, style lengthStyle) (plan.Date, error) {
+	number, plain := style.mark.parse(text)
+	if !plain {
+		if _, _, isDate := cutDay(text); isDate {
+			return plan.Date{}, n.mixed("a plain number")
+		}
+		return plan.Date{}, style.mark.refusal(text, errDate)
+	}
+	if style.unit == 0 {
+		return plan.PlainDate(number), nil
+	}
+	nanoseconds, err := style.times(number, style.unit)
+	return plan.PlainDate(nanoseconds / float64(n.Unit)), err
+}
+
+func (n *notation) mixed(form string) error {
 	return fmt.Errorf("expected %s like %.60q in row %d: dates and plain numbers cannot be mixed", form, n.example.text, n.example.row)
 }
 
-func (n notation) notes() []string {
+func (n *notation) note(found *findings) {
+	if n.sawDays {
+		found.note("Read a day as %v hours.", cmp.Or(n.DayHours, oneDay).Hours())
+	}
 	if !n.dated {
-		return nil
+		return
 	}
-	order := ""
+	how := ""
 	if n.dayOrMonthFirst {
-		order = map[DateOrder]string{DayFirst: " day first,", MonthFirst: " month first,"}[n.DateOrder]
+		how = map[DateOrder]string{DayFirst: " day first,", MonthFirst: " month first,"}[n.DateOrder]
 	}
-	return []string{fmt.Sprintf("Read dates%s in %s unless they give an offset.", order, zoneName(n.Zone))}
+	if n.shortYears {
+		how += " with two-digit years from 2000,"
+	}
+	found.note("Read dates%s in %s unless they give an offset.", how, zoneName(n.Zone))
+	if n.wholeDues > 0 {
+		found.note("Read a due with no time of day as the end of that day.")
+	}
+	if n.midnightDues > 0 && n.timedDues == 0 {
+		found.note("Read dues at 00:00 as the start of their day. Without the time they would be its end.")
+	}
+	if s := n.clockChanges; s.count > 0 {
+		found.note("The clocks skip or repeat a time in %s (%q): read a skipped time as the moment they jump, and a repeated one as the first.", s.rows(), s.text)
+	}
 }

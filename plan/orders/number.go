@@ -1,47 +1,35 @@
 package orders
 
 import (
-	"errors"
-	"math"
+	"fmt"
 	"strconv"
 	"strings"
-	"time"
-
-	"github.com/leeway-scheduling/leeway/plan"
 )
-
-var (
-	errDuration = errors.New("expected a number, or a duration such as 1h30m")
-	errComma    = errors.New("expected a number with a point for decimals, and no comma")
-	errTooLong  = errors.New("expected a shorter duration")
-)
-
-// unitNames serve both in cells, as in "1.5 h", and in headers, as in "Setup (min)".
-var unitNames = func() map[string]time.Duration {
-	all := map[string]time.Duration{}
-	for unit, names := range map[time.Duration]string{
-		time.Millisecond:   "ms millisecond milliseconds",
-		time.Second:        "s sec secs second seconds",
-		time.Minute:        "m min mins minute minutes",
-		time.Hour:          "h hr hrs hour hours",
-		24 * time.Hour:     "d day days",
-		7 * 24 * time.Hour: "week weeks",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			all[name] = unit
-		}
-	}
-	return all
-}()
 
 const digits = "0123456789"
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+
+// cutRun splits the text after its leading characters from the set.
+func cutRun(text, set string) (run, rest string) {
+	rest = strings.TrimLeft(text, set)
+	return text[:len(text)-len(rest)], rest
+}
+
+func cutDigits(text string) (run, rest string) {
+	end := 0
+	for end < len(text) && isDigit(text[end]) {
+		end++
+	}
+	return text[:end], text[end:]
+}
 
 // parseNumber reads a finite decimal number. ParseFloat alone would also take NaN,
 // Inf, hexadecimal and underscores.
 func parseNumber(text string) (float64, bool) {
 	for i, b := range []byte(text) {
 		signed := (b == '-' || b == '+') && (i == 0 || text[i-1] == 'e' || text[i-1] == 'E')
-		if (b < '0' || b > '9') && b != '.' && b != 'e' && b != 'E' && !signed {
+		if !isDigit(b) && b != '.' && b != 'e' && b != 'E' && !signed {
 			return 0, false
 		}
 	}
@@ -52,80 +40,122 @@ func parseNumber(text string) (float64, bool) {
 	return number, err == nil
 }
 
+// A mark is the character before a number's decimals. The other one marks thousands.
+type mark byte
+
+const (
+	decimalPoint mark = '.'
+	decimalComma mark = ','
+)
+
+func (m mark) other() mark { return decimalPoint + decimalComma - m }
+
+func (m mark) String() string {
+	if m == decimalComma {
+		return "comma"
+	}
+	return "point"
+}
+
+// parse reads a number such as 1.200,5 or 1 200,5. Thousands must be grouped properly,
+// so that 1.5 is no number where the mark is a comma.
+func (m mark) parse(text string) (float64, bool) {
+	if m == decimalPoint || strings.IndexByte(text, '.') < 0 {
+		if number, ok := parseNumber(text); ok {
+			return number, true
+		}
+	}
+	// Dates and spelled durations come this way by the thousand.
+	if text == "" || len(text) > 64 || !isDigit(text[len(text)-1]) || strings.IndexByte(text, ':') >= 0 {
+		return 0, false
+	}
+	sign, text := cutSign(text)
+	whole, fraction, _ := strings.Cut(text, string(rune(m)))
+	if first, rest := cutDigits(whole); rest != "" {
+		gap := rest[:1]
+		if strings.HasPrefix(rest, "’") {
+			gap = "’"
+		}
+		if !startsThousands(first) || gap != string(rune(m.other())) && gap != " " && gap != "'" && gap != "’" {
+			return 0, false
+		}
+		for group := range strings.SplitSeq(rest[len(gap):], gap) {
+			if atoi(group, 3, 3) < 0 {
+				return 0, false
+			}
+		}
+		whole = strings.ReplaceAll(whole, gap, "")
+	}
+	number, ok := parseNumber(whole + "." + fraction)
+	if number != 0 {
+		number *= sign
+	}
+	return number, ok
+}
+
+func startsThousands(run string) bool { return 1 <= len(run) && len(run) <= 3 && run[0] != '0' }
+
+func cutSign(text string) (sign float64, rest string) {
+	for _, minus := range [...]string{"-", "−"} {
+		if rest, negative := strings.CutPrefix(text, minus); negative {
+			return -1, rest
+		}
+	}
+	return 1, strings.TrimPrefix(text, "+")
+}
+
 // refusal prefers the likeliest cause to a general error.
-func refusal(text string, general error) error {
-	if _, ok := parseNumber(strings.NewReplacer(",", "", ".", "").Replace(text)); ok && strings.Contains(text, ",") {
-		return errComma
+func (m mark) refusal(text string, general error) error {
+	if evidenceOf(text).proven == m.other() {
+		return fmt.Errorf("expected a decimal %s, as elsewhere in the column or as --decimal says", m)
 	}
 	return general
 }
 
-// ParseDuration reads a plain number of units, or a duration that is spelled out,
-// such as "1h30m" or "1.5 hours". Either may be negative.
-func ParseDuration(text string) (plan.Duration, error) { return parseDuration(text, 0) }
-
-// parseDuration takes a number as that many of the unit, if one is given.
-func parseDuration(text string, unit time.Duration) (plan.Duration, error) {
-	if number, ok := parseNumber(text); ok {
-		if unit == 0 {
-			return plan.PlainDuration(number), nil
-		}
-		return spelled(number * float64(unit))
-	}
-	rest, negative := strings.CutPrefix(strings.ToLower(text), "-")
-	nanoseconds, previous := 0.0, time.Duration(math.MaxInt64)
-	for more := true; more; more = rest != "" {
-		var amount, name string
-		amount, rest = cutRun(rest, digits+".")
-		name, rest = cutRun(trim(rest), "abcdefghijklmnopqrstuvwxyz")
-		rest = trim(rest)
-		number, ok := parseNumber(amount)
-		part := unitNames[name]
-		if !ok || part == 0 || part >= previous {
-			return plan.Duration{}, refusal(text, errDuration)
-		}
-		nanoseconds, previous = nanoseconds+number*float64(part), part
-	}
-	if negative {
-		nanoseconds = -nanoseconds
-	}
-	return spelled(nanoseconds)
+// Evidence is what one cell shows about the decimal mark: nothing, or one of these.
+type evidence struct {
+	proven mark
+	// doubtful is the mark in 1.200 or 1,200, which may be for decimals or thousands.
+	doubtful mark
 }
 
-func spelled(nanoseconds float64) (plan.Duration, error) {
-	if math.Abs(nanoseconds) > math.MaxInt64/2 {
-		return plan.Duration{}, errTooLong
+// evidenceOf looks at the first number with a mark in a number or a duration.
+func evidenceOf(text string) evidence {
+	at := 0
+	for at < len(text) && text[at] != '.' && text[at] != ',' {
+		at++
 	}
-	return plan.SpelledDuration(time.Duration(nanoseconds)), nil
-}
-
-// cutRun splits the text after its leading characters from the set.
-func cutRun(text, set string) (run, rest string) {
-	rest = strings.TrimLeft(text, set)
-	return text[:len(text)-len(rest)], rest
-}
-
-// A point is what the "." in a cell's leading number shows.
-type point int
-
-const (
-	noPoint       point = iota
-	decimalPoint        // as in 1.5 or 0.125
-	doubtfulPoint       // as in 1.200, which may be twelve hundred
-)
-
-func pointOf(text string) point {
-	if !strings.Contains(text, ".") {
-		return noPoint
+	if at+1 >= len(text) || !isDigit(text[at+1]) || strings.Contains(text, ":") {
+		return evidence{}
 	}
-	number, _ := cutRun(strings.TrimLeft(text, "+-"), digits+".")
-	whole, fraction, found := strings.Cut(number, ".")
+	start := len(strings.TrimRight(text[:at], digits+" '’"))
+	number, _ := cutRun(text[start:], digits+" '’.,")
+	number = strings.TrimSpace(number)
+	_, withPoint := decimalPoint.parse(number)
+	_, withComma := decimalComma.parse(number)
 	switch {
-	case !found || strings.Contains(fraction, "."):
-		return noPoint
-	case len(fraction) == 3 && 1 <= len(whole) && len(whole) <= 3 && whole[0] != '0':
-		return doubtfulPoint
+	case withPoint && withComma:
+		return evidence{doubtful: mark(text[at])}
+	case withPoint:
+		return evidence{proven: decimalPoint}
+	case withComma:
+		return evidence{proven: decimalComma}
 	default:
-		return decimalPoint
+		return evidence{}
 	}
+}
+
+// atoi reads a run of digits, or returns -1 if it is none or has the wrong length.
+func atoi(run string, shortest, longest int) int {
+	if len(run) < shortest || len(run) > longest {
+		return -1
+	}
+	number := 0
+	for _, b := range []byte(run) {
+		if !isDigit(b) {
+			return -1
+		}
+		number = 10*number + int(b-'0')
+	}
+	return number
 }

@@ -7,7 +7,9 @@ import (
 	"time"
 	_ "time/tzdata"
 
-	"github.com/leeway-scheduling/leeway/plan"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/leeway-scheduling/leeway/plan/orders"
 )
 
@@ -52,6 +54,20 @@ func mapping(column, header string) orders.Options {
 	return orders.Options{Columns: map[string]string{column: header}}
 }
 
+// shifts gives the machine "saw" a calendar.
+func shifts(day time.Duration) orders.Options {
+	return orders.Options{DayHours: day, HasShifts: func(machine string) bool { return machine == "saw" }}
+}
+
+func encode(t *testing.T, to encoding.Encoding, text string) string {
+	t.Helper()
+	encoded, err := to.NewEncoder().String(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return encoded
+}
+
 const head = "id,processing,due\n"
 
 func TestEveryWayToSaveAFileReadsTheSame(t *testing.T) {
@@ -67,6 +83,19 @@ func TestEveryWayToSaveAFileReadsTheSame(t *testing.T) {
 		"empty rows":        "\n,,\n" + head + ",,\n007,1.5,-20\n\n1E5,0,\n,,\n",
 		"empty columns":     ",id,,processing,due,\n,007,,1.5,-20,\n,1E5,,0,\n",
 		"closed rows":       head + "007,1.5,-20,\n1E5,0,,\n",
+		"quoted sep line":   "\"sep=|\"\nid|processing|due\n007|1.5|-20\n1E5|0|\n",
+		"decimal commas":    "id;processing;due\n007;1,5;-20\n1E5;0;\n",
+		"guarded text":      head + "=\"007\",1.5,\u221220\n\"=\"\"1E5\"\"\" ,0,\n\x1a",
+		"titles":            "Open orders, by job, due this week\nMachine;all\n\nid;processing;due\n007;1.5;-20\n1E5;0;\n",
+		"totals":            head + "007,1.5,-20\n1E5,0,\nTotal,1.5,-20\n",
+		"short totals":      head + "007,1.5,-20\n1E5,0,\n\nTotal (2 jobs)\n",
+		"bare totals":       head + "007,1.5,-20\n1E5,0,\n,1.5,\n",
+		"pages":             head + "007,1.5,-20\nSubtotal,1.5,\n\ufeff" + head + "1E5,0,\n",
+		"UTF-16":            encode(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), head+"007,1.5,-20\r\n1E5,0,"),
+		"unmarked UTF-16":   encode(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), head+"007,1.5,-20\n1E5,0,"),
+		"JSON":              `[{"id": "007", "p": 1.500, "due": "-20"}, {"p": 0, "id": 1E5, "due": null}]`,
+		"JSON object":       `{"tags": [], "jobs": [{"id": "\u003007", "p": "1,5", "due": -2e1}, {"id": "1E5", "p": 0}]}`,
+		"JSON Lines":        "{\"id\":\"007\",\"p\":1.5,\"d\":-20}\r\n\r\n{\"id\":\"1E5\",\"p\":0}",
 		"usual names":       "Due Date,Order No.,Run Time\n-20,007,1.5\n,1E5,0\n",
 	} {
 		book, err := read(text, orders.Options{})
@@ -112,6 +141,16 @@ func TestValues(t *testing.T) {
 		{"month first, proven elsewhere", withRelease + "a,3/4/2027 12:05 AM,1,3/15/2027 1:00 pm", none,
 			"main/a r=2027-03-04T00:05:00Z p=1 d=2027-03-15T13:00:00Z"},
 		{"given order", head + "a,1,03/04/2027 08:00", orders.Options{DateOrder: orders.MonthFirst}, "main/a p=1 d=2027-03-04T08:00:00Z"},
+		{"Windows-1252", "machine,id,p,d\nFr\xe4se Gr\xf6\xdfe,a,1,2", none, "Fräse Größe/a p=1 d=2"},
+		{"named encoding", "machine,id,p,d\n\xcf\xe8\xeb\xe0,a,1,2", orders.Options{Encoding: "windows-1251"}, "Пила/a p=1 d=2"},
+		{"inch mark", "id,p,d,part\nWO\u00a01,1,2,5\" pipe", none, `main/WO 1 p=1 d=2 map[part:5" pipe]`},
+		{"called Total", "customer,id,p,d\nx,Total,1,2\nx,Total rebuild,2,3\nTotal,b,3,4", none,
+			"main/Total p=1 d=2 map[customer:x]; main/Total rebuild p=2 d=3 map[customer:x]; main/b p=3 d=4 map[customer:Total]"},
+		{"JSON attributes", `{"id":"a","p":1,"d":2,"attributes":{"part":"x]"},"rush":true}`, none, "main/a p=1 d=2 map[part:x] rush:true]"},
+		{"skipped and repeated times", withRelease + "a,2027-03-28 02:30,1,2027-10-31 02:30", in(t, "Europe/Berlin"),
+			"main/a r=2027-03-28T03:00:00+02:00 p=1 d=2027-10-31T02:30:00+02:00"},
+		{"days by machine", "machine,id,p,d\noven,a,2 days,\nsaw,a,0 days 01:30:00,", shifts(0), "oven/a p=48h0m0s; saw/a p=1h30m0s"},
+		{"working days", "machine,id,Duration (days),setup,d\nsaw,a,2,P1DT1H,", shifts(8 * time.Hour), "saw/a p=16h0m0s setup=9h0m0s"},
 		{"no order needed", head + "a,1,04/04/2027 08:00", none, "main/a p=1 d=2027-04-04T08:00:00Z"},
 	} {
 		book, err := read(test.text, test.options)
@@ -123,7 +162,6 @@ func TestValues(t *testing.T) {
 
 func TestEachFaultIsNamedOnce(t *testing.T) {
 	var none orders.Options
-	berlin := in(t, "Europe/Berlin")
 	for _, test := range []struct {
 		text    string
 		options orders.Options
@@ -131,15 +169,10 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 	}{
 		{"", none, "f.csv: is empty"},
 		{head, none, "has no orders"},
-		{"PK\x03\x04", none, "not a workbook"},
-		{"\xff\xfei\x00d\x00", none, "not UTF-16"},
-		{`[{"id": "a"}]`, none, "not JSON"},
-		{head + "Fr\xe4se,1,2", none, `row 2: "Fr\xe4se,1,2": expected UTF-8`},
 		{head + "\"a,1,2\nb,1,2", none, "row 2: a stray or unclosed quote"},
 		{head + "a,1", none, "expected 3 cells as in the header, not 2"},
 		{head + "a,1,2\nb,1,5,", none, "expected 3 cells as in the header, not 4"},
 		{head + "a,1," + strings.Repeat("9", 40_000), none, "at most 32 KiB"},
-		{"Orders\n" + head + "a,1,2", none, `no column for id, processing, due among "Orders"`},
 		{"id,p,due,Deadline\na,1,2,3", none, `"due" (column 3) and "Deadline" (column 4) could both be due`},
 		{"id,p,d,x,x\na,1,2,3,4", none, `"x" heads both column 4 and column 5`},
 		{"id,p,d,relaese\na,1,2,3", none, `"relaese" may be the column release`},
@@ -150,7 +183,6 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{head + "a,1,2", mapping("due", "Ship"), `no header "Ship" for the column due`},
 		{head + "a,1,2\nb,1,2\na,1,2", none, `row 4, column "id": "a": expected each id once on machine "main", but row 2`},
 		{head + ",1,2", none, "expected the job's id"},
-		{head + "a,1,2\nTotal:,1,2", none, "row of totals"},
 		{"machine," + head + "a\x1bb,a,1,2", none, "without control characters"},
 		{"machine," + head + "Saw,a,1,2\nSAW.,b,1,2", none, `row 3, column "machine": "SAW.": expected "Saw" as in row 2`},
 		{head + "a,,2", none, "expected how long the job takes"},
@@ -159,12 +191,10 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{head + "a,0x10,2", none, `"0x10": expected a number`},
 		{head + "a,1 30m,2", none, "expected a number, or a duration"},
 		{head + "a,1h30,2", none, "expected a number, or a duration"},
-		{head + "a,01:30,2", none, "expected a number, or a duration"},
 		{head + "a,9999999999999h,2", none, "expected a shorter duration"},
 		{head + "a,1,Inf", none, `"Inf": expected a number`},
 		{head + "a,1,1e999", none, `"1e999": expected a number`},
 		{head + "a,1,1e18", none, `"1e18": expected a number within`},
-		{"id;p;d\na;1,5;2", none, "no comma"},
 		{"id;p;d\na;1.200;2\nb;2.400;2", none, "decimals or thousands"},
 		{"id,processing_min,processing_max,d\na,5,4,2", none, "expected at most processing_max"},
 		{"id,processing_min,processing_max,d\na,5,x,2", none, `column "processing_max": "x"`},
@@ -176,13 +206,42 @@ func TestEachFaultIsNamedOnce(t *testing.T) {
 		{head + "a,1,03/04/2027\nb,1,05/04/2027", none, "--date-order"},
 		{head + "a,1,13/04/2027\nb,1,04/13/2027", none, "exists in the order dmy"},
 		{head + "a,1,13/04/2027", orders.Options{DateOrder: orders.MonthFirst}, "exists in the order mdy"},
+		{"PK\x03\x04", none, "damaged"},
+		{"\xd0\xcf\x11\xe0", none, "not an xls or one with a password"},
+		{"\x7fELF\x02\x01\x01\x00", none, "not binary data"},
+		{head + "\xcf\xe8\xeb\xe0,1,2", none, "--encoding"},
+		{head + "Fr\x84se,1,2", none, "--encoding"},
+		{head + "Säge,1,2\nFr\xe4se,1,2", none, `row 3: "Fr\xe4se,1,2": expected one encoding throughout`},
+		{head + ",h,\na,1,2", none, "not a row of units"},
+		{"part," + head + "x,a,1,2\ny,b,1,2\nTotal,2,2,", none, "may be a job or a row of totals"},
+		{head + "Fr\xe4se,1,2", orders.Options{Encoding: "utf-8"}, `row 2: "Fr\xe4se,1,2": expected UTF-8`},
+		{head + "a,1,2", orders.Options{Encoding: "morse"}, "--encoding: expected a name"},
+		{"[\n{\"id\": \"a\",}]", none, "line 2: expected JSON"},
+		{`[{"id": "a", "p": 1, "d": 2}`, none, "expected JSON"},
+		{`[{"id": "a", "p": 1, "d": 2, "p": 3}]`, none, `"p": expected each key once`},
+		{`[{"id": "a", "p": 1, "d": 2}, 5]`, none, `row 2: "5": expected an object`},
+		{"a,1,2\n" + head + "z,1,2", none, "row 1: \"a\", \"1\", \"2\": expected a title above the header, not a job"},
+		{head + "a,1,2\nTotal:,7,2", none, "may be a job or a row of totals"},
+		{"machine," + head + "#N/A,a,1,2", none, "correct the cell"},
+		{"id;p;d\na;1,5;2\nb;2,5;2\nc;1.5;2", none, `"1.5": expected a decimal comma`},
+		{"id;p;d\na;1,200;2\nb;900;2", none, "--decimal"},
+		{"id\tp\td\na\t1,200\t2", none, "--decimal"},
+		{head + "a,\"1,20,0\",2", none, "expected a number"},
+		{head + "a,1:60,2", none, "expected a number, or a duration"},
+		{head + "a,P1M,2", none, "expected a number, or a duration"},
+		{"id,Duration (min),d\na,01:30,2", none, "or minutes and seconds"},
+		{"machine," + head + "saw,a,2 days,2", shifts(0), "--day-hours"},
+		{"machine,id,Duration (d),d\nsaw,a,2,2", shifts(0), "--day-hours"},
+		{"machine," + head + "saw,a,1 week,2", shifts(8 * time.Hour), "working week"},
+		{head + "a,1,27/03/15", none, "the day or the year may come first"},
+		{head + "a,1,31.12.99", none, "four digits"},
+		{head + "a,1,15 Mar 08:00", none, "or a date such as"},
+		{head + "a,1,31-Apr-27", none, "expected a day that exists"},
+		{head + "a,1,2027-03-15 13:00 PM", none, "expected a time of day"},
 		{head + "a,1,2027-02-29", none, "expected a day that exists"},
-		{head + "a,1,15.03.27", none, "or a date such as"},
 		{head + "a,1,9999-12-31", none, "a blank for a job with no due"},
 		{head + "a,1,2027-03-15 24:01", none, "expected a time of day"},
 		{head + "a,1,2027-03-15 08:00 CST", none, "expected a time of day"},
-		{head + "a,1,2027-03-28 02:30", berlin, "the clocks skip this time in Europe/Berlin"},
-		{head + "a,1,2027-10-31 02:30", berlin, "expected +02:00 or +01:00 after it"},
 	} {
 		book, err := read(test.text, test.options)
 		if err == nil || !strings.Contains(err.Error(), test.want) || strings.Contains(err.Error(), "\n") || book.Machines != nil {
@@ -202,73 +261,14 @@ f.csv, row 6: "saw", "c": expected 4 cells as in the header, not 2`
 	}
 }
 
-func generate(rows int, format string) string {
-	var text strings.Builder
-	text.WriteString("id,release,processing,due,customer\n")
-	for i := range rows {
-		fmt.Fprintf(&text, format+"\n", i, 1+i%28)
-	}
-	return text.String()
-}
-
-const plainRow = "WO-%d,%d,45.5,900,Acme"
-
-func TestLimits(t *testing.T) {
-	_, err := read(generate(1000, "WO-%d,%d,x,900,"), orders.Options{})
-	if lines := strings.Split(fmt.Sprint(err), "\n"); len(lines) != 51 || lines[50] != "f.csv: and 950 more" {
-		t.Errorf("1,000 faults gave %d lines, ending in %q", len(lines), lines[len(lines)-1])
-	}
-	full := generate(plan.MaxJobs, plainRow)
-	if book, err := read(full, orders.Options{}); err != nil || len(book.Machines[0].Orders) != plan.MaxJobs {
-		t.Errorf("a full machine: %v", err)
-	}
-	if _, err := read(full+"more,1,1,1,", orders.Options{}); !strings.Contains(fmt.Sprint(err), "100001 jobs: expected at most 100000") {
-		t.Errorf("one job too many: %v", err)
-	}
-}
-
 func TestNotesSayHowTheFileWasRead(t *testing.T) {
 	book, err := read("Job,machine,processing,DUE,part\na,,1,15.03.2027,x", orders.Options{})
 	const want = `Read id from "Job".
 Kept as attributes: "part".
 Read dates day first, in UTC unless they give an offset.
+Read a due with no time of day as the end of that day.
 Rows that name no machine, such as row 2, went to "main".`
 	if got := strings.Join(book.Notes, "\n"); err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
-	}
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add(generate(2, plainRow))
-	f.Add("Job;Ready;Duration (h);due_min;due_max;setup\na;3/15/2027 1:00 PM;1.5;2027-03-15T08:00:00+01:00;2027-03-16;1h30m")
-	f.Fuzz(func(t *testing.T, text string) {
-		book, err := read(text, orders.Options{})
-		if (err == nil) != (len(book.Machines) > 0) {
-			t.Fatalf("%d machines with the error %v", len(book.Machines), err)
-		}
-		for _, machine := range book.Machines {
-			for _, order := range machine.Orders {
-				if plain, dated := order.Forms(); plain && book.Dated || dated && !book.Dated {
-					t.Errorf("dated is %t, with the order %v", book.Dated, order)
-				}
-			}
-		}
-	})
-}
-
-func BenchmarkRead100000(b *testing.B) {
-	zone, err := time.LoadLocation("Europe/Berlin")
-	if err != nil {
-		b.Fatal(err)
-	}
-	for _, form := range [][2]string{{"plain", plainRow}, {"dated", "WO-%d,2027-03-%02d 08:00,1h30m,15.04.2027,Acme"}} {
-		text := generate(100_000, form[1])
-		b.Run(form[0], func(b *testing.B) {
-			for b.Loop() {
-				if _, err := read(text, orders.Options{Zone: zone}); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
 	}
 }

@@ -15,49 +15,51 @@ import (
 	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
 
-const (
-	defaultMachine = "main"
-	maxMachineName = 128
-)
+const defaultMachine = "main"
+
+var errBroken = errors.New("expected a value: correct the cell in the spreadsheet, and save it again")
 
 // A rowReader turns rows into orders.
 type rowReader struct {
 	*layout
-	notation notation
+	notation *notation
 	timeline calendar.Timeline
-	found    *faults
+	found    *findings
 }
 
-func readRows(t table, l *layout, n notation, found *faults) Book {
+func readRows(t table, l *layout, n *notation, found *findings) Book {
 	reader := rowReader{l, n, calendar.Timeline{Unit: n.Unit}, found}
 	if n.dated {
 		// Any zero will do to check dates against each other.
 		reader.timeline.Zero = time.Unix(0, 0)
 	}
-	book := Book{Dated: n.dated, Notes: append(l.notes(), n.notes()...)}
+	book := Book{Dated: n.dated}
 	names, rowsOf := reader.byMachine(t.rows)
 	for _, name := range names {
 		book.Machines = append(book.Machines, reader.machine(name, rowsOf[name]))
 	}
-	if i := slices.IndexFunc(t.rows, func(r row) bool { return l.has(machineColumn) && l.cell(r, machineColumn) == "" }); i >= 0 {
-		book.Notes = append(book.Notes, fmt.Sprintf("Rows that name no machine, such as row %d, went to %q.", t.rows[i].number, defaultMachine))
+	n.note(found)
+	if i := slices.IndexFunc(t.rows, func(r row) bool { return l.has(machineColumn) && l.cell(&r, machineColumn) == "" }); i >= 0 {
+		found.note("Rows that name no machine, such as row %d, went to %q.", t.rows[i].number, defaultMachine)
 	}
 	if len(t.rows) == 0 && found.count == 0 {
 		found.inFile("has no orders: expected a row for each job below the header")
 	}
+	book.Notes = found.notes
 	return book
 }
 
-func (rr rowReader) fault(r row, c column, reason string) {
+func (rr *rowReader) fault(r *row, c column, reason string) {
 	rr.found.inCell(r.number, rr.header(c).text, rr.cell(r, c), reason)
 }
 
 // byMachine refuses names that barely differ. Were they one machine, its two plans
 // would each count on all of its time.
-func (rr rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]row) {
-	rowsOf = map[string][]row{}
+func (rr *rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]*row) {
+	rowsOf = map[string][]*row{}
 	alike := map[string]string{}
-	for _, r := range rows {
+	for i := range rows {
+		r := &rows[i]
 		name := cmp.Or(rr.cell(r, machineColumn), defaultMachine)
 		if rowsOf[name] == nil {
 			name = norm.NFC.String(strings.Join(strings.Fields(name), " "))
@@ -75,7 +77,7 @@ func (rr rowReader) byMachine(rows []row) (names []string, rowsOf map[string][]r
 	return names, rowsOf
 }
 
-func (rr rowReader) machine(name string, rows []row) Machine {
+func (rr *rowReader) machine(name string, rows []*row) Machine {
 	if len(name) > maxMachineName || strings.ContainsFunc(name, unicode.IsControl) {
 		rr.fault(rows[0], machineColumn, fmt.Sprintf("expected a name of at most %d bytes, without control characters", maxMachineName))
 	}
@@ -84,9 +86,10 @@ func (rr rowReader) machine(name string, rows []row) Machine {
 		return Machine{}
 	}
 	orders := make([]plan.Order, len(rows))
+	day := rr.notation.dayOn(name)
 	rowOf := make(map[string]int, len(rows))
 	for i, r := range rows {
-		rr.order(r, &orders[i])
+		rr.order(r, day, &orders[i])
 		if first, repeated := rowOf[orders[i].ID]; repeated {
 			rr.fault(r, idColumn, fmt.Sprintf("expected each id once on machine %.60q, but row %d has it too", name, first))
 		} else if orders[i].ID != "" {
@@ -96,12 +99,14 @@ func (rr rowReader) machine(name string, rows []row) Machine {
 	return Machine{name, orders}
 }
 
-func (rr rowReader) order(r row, order *plan.Order) {
+func (rr *rowReader) order(r *row, day time.Duration, order *plan.Order) {
 	order.ID, order.Family = rr.cell(r, idColumn), rr.cell(r, familyColumn)
 	order.Attributes = rr.attributesOf(r)
-	unread := rr.times(r, &order.Columns)
-	if isTotal(order.ID) {
-		rr.fault(r, idColumn, "expected a job, not a row of totals: remove it, or rename the job")
+	unread := rr.times(r, day, &order.Columns)
+	for c := idColumn; c.holdsText(); c++ {
+		if r.kind(rr.at[c]) == brokenCell || isSpreadsheetError(rr.cell(r, c)) {
+			rr.fault(r, c, errBroken.Error())
+		}
 	}
 	_, err := rr.timeline.Job(*order, 0)
 	joined, ok := err.(interface{ Unwrap() []error })
@@ -129,17 +134,23 @@ func valueOf(columnName string) string {
 }
 
 // times reads the dates and durations, and returns the columns that it could not.
-func (rr rowReader) times(r row, into *plan.Columns) (unread []column) {
+func (rr *rowReader) times(r *row, day time.Duration, into *plan.Columns) (unread []column) {
 	dates := [...]*plan.Date{&into.Release, &into.ReleaseMin, &into.ReleaseMax, &into.Due, &into.DueMin, &into.DueMax}
 	durations := [...]*plan.Duration{&into.Processing, &into.ProcessingMin, &into.ProcessingMax, &into.Setup}
 	for c := releaseColumn; c < columnCount; c++ {
+		text := rr.cell(r, c)
+		if text == "" {
+			continue
+		}
+		style := lengthStyle{rr.notation.markOf(r, rr.layout, c), rr.headers[rr.at[c]].unit, day, &rr.notation.sawDays}
 		var err error
-		switch text := rr.cell(r, c); {
-		case text == "":
+		switch {
+		case r.kind(rr.at[c]) == brokenCell:
+			err = errBroken
 		case c.holdsDate():
-			*dates[c-releaseColumn], err = rr.notation.date(text, c, rr.header(c).unit)
+			*dates[c-releaseColumn], err = rr.notation.date(r, c, text, style)
 		default:
-			*durations[c-processingColumn], err = parseDuration(text, rr.header(c).unit)
+			*durations[c-processingColumn], err = style.parse(text)
 		}
 		if err != nil {
 			rr.fault(r, c, err.Error())
@@ -149,10 +160,10 @@ func (rr rowReader) times(r row, into *plan.Columns) (unread []column) {
 	return unread
 }
 
-func (rr rowReader) attributesOf(r row) map[string]string {
+func (rr *rowReader) attributesOf(r *row) map[string]string {
 	var attributes map[string]string
 	for _, i := range rr.attributes {
-		if r.cells[i] == "" {
+		if r.cell(i) == "" {
 			continue
 		}
 		if attributes == nil {
@@ -163,8 +174,6 @@ func (rr rowReader) attributesOf(r row) map[string]string {
 	return attributes
 }
 
-func isTotal(id string) bool {
-	id = strings.TrimRight(id, ":")
-	labels := [...]string{"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"}
-	return slices.ContainsFunc(labels[:], func(label string) bool { return strings.EqualFold(id, label) })
+func isSpreadsheetError(text string) bool {
+	return strings.HasPrefix(text, "#") && slices.Contains([]string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}, text)
 }

@@ -2,6 +2,7 @@ package orders
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,8 +11,10 @@ import (
 // maxListed bounds the faults that are spelled out. The rest are counted.
 const maxListed = 50
 
-// faults is the error of a file: all that is wrong with it.
-type faults struct {
+// findings are all that is wrong with a file, which makes them its error, and the
+// notes on how it was read.
+type findings struct {
+	notes  []string
 	file   string
 	listed []fault // the first by row
 	count  int
@@ -22,17 +25,38 @@ type fault struct {
 	text string
 }
 
-func (f *faults) inFile(format string, args ...any) { f.add(0, "%s: "+format, f.file, args) }
+func (f *findings) note(format string, args ...any) {
+	f.notes = append(f.notes, fmt.Sprintf(format, args...))
+}
 
-func (f *faults) inRow(row int, format string, args ...any) {
+// fatal reports an error that leaves no table to go on with.
+func (f *findings) fatal(err error) {
+	row := 0
+	if placed, ok := errors.AsType[*rowError](err); ok {
+		row = placed.row
+	}
+	f.inRow(row, "%v", err)
+}
+
+func (f *findings) inFile(format string, args ...any) { f.add(0, "%s: "+format, f.file, args) }
+
+func (f *findings) inRow(row int, format string, args ...any) {
+	if row == 0 {
+		f.inFile(format, args...)
+		return
+	}
 	f.add(row, "%s: "+format, fmt.Sprintf("%s, row %d", f.file, row), args)
 }
 
-func (f *faults) inCell(row int, header, value, reason string) {
+func (f *findings) inCell(row int, header, value, reason string) {
+	if len(f.listed) == maxListed && row >= f.listed[maxListed-1].row {
+		f.count++
+		return
+	}
 	f.add(row, "%s: %.60q: %s", fmt.Sprintf("%s, row %d, column %.60q", f.file, row, header), []any{value, reason})
 }
 
-func (f *faults) add(row int, format, place string, args []any) {
+func (f *findings) add(row int, format, place string, args []any) {
 	f.count++
 	at, _ := slices.BinarySearchFunc(f.listed, row+1, func(listed fault, row int) int { return cmp.Compare(listed.row, row) })
 	if at < maxListed {
@@ -41,7 +65,7 @@ func (f *faults) add(row int, format, place string, args []any) {
 	}
 }
 
-func (f *faults) Error() string {
+func (f *findings) Error() string {
 	var lines []string
 	for _, listed := range f.listed {
 		lines = append(lines, listed.text)
