@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 
@@ -50,6 +51,7 @@ type shop struct {
 	abort    context.CancelFunc
 	draining chan struct{}
 	running  sync.WaitGroup
+	closing  sync.Once
 
 	mu     sync.Mutex
 	owners map[string]*owner
@@ -84,6 +86,7 @@ func (s *shop) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	tokens = slices.DeleteFunc(tokens, func(token string) bool { return !s.cfg.Group.Owns(token) })
 	owners := make([]*owner, len(tokens))
 	replays, replayCtx := errgroup.WithContext(ctx)
 	replays.SetLimit(2 * cap(s.cores))
@@ -108,8 +111,17 @@ func (s *shop) open(ctx context.Context) error {
 	return err
 }
 
+// abandon stops at once, and fails the calls that wait. It may follow, precede or
+// interrupt close.
+func (s *shop) abandon() {
+	s.abort()
+	s.close()
+}
+
 // close lets the owners answer what they have taken, and waits for them.
-func (s *shop) close() {
+func (s *shop) close() { s.closing.Do(s.drain) }
+
+func (s *shop) drain() {
 	if s.watch != nil {
 		s.watch.Stop()
 	}
@@ -164,6 +176,9 @@ func (s *shop) enqueue(token string, c *call) error {
 	if s.closed {
 		return errStopping
 	}
+	if !s.cfg.Group.Owns(token) {
+		return events.Errorf(events.UnknownMachine, "the machine %q is not among those of the group %s", token, s.cfg.Group.Name)
+	}
 	select {
 	case s.ownerOf(token).inbox <- c:
 		return nil
@@ -175,6 +190,9 @@ func (s *shop) enqueue(token string, c *call) error {
 // announce tells an owner that its machine has a new event.
 func (s *shop) announce(subject string, seq uint64) {
 	token, kind := events.SplitEventSubject(subject)
+	if !s.cfg.Group.Owns(token) {
+		return
+	}
 	if events.CheckToken(token) != nil || kind == "" {
 		s.skip(subject, seq)
 		return

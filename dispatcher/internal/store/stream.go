@@ -38,18 +38,61 @@ type query struct {
 	LastFor string `json:"last_by_subj,omitempty"`
 }
 
+// formingTime is how long a cluster may take to elect its leaders.
+const formingTime = time.Minute
+
+// Replicas returns how many copies a new stream or bucket gets.
+func (s *Store) Replicas() int {
+	switch {
+	case s.options.Replicas > 0:
+		return s.options.Replicas
+	case s.clustered():
+		return 3
+	}
+	return 1
+}
+
+func (s *Store) clustered() bool { return s.conn.ConnectedClusterName() != "" }
+
+// onceFormed repeats a step for as long as a cluster that is forming may refuse it.
+func (s *Store) onceFormed(ctx context.Context, step func(context.Context) error) error {
+	if !s.clustered() {
+		return step(ctx)
+	}
+	for deadline, told := time.Now().Add(formingTime), false; ; told = true {
+		try, cancel := context.WithTimeout(ctx, 2*time.Second) // a cluster with no leader is silent
+		err := step(try)
+		cancel()
+		if err == nil || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) || time.Now().After(deadline) {
+			return err
+		}
+		if !told {
+			s.options.Log.Info().Err(err).Msg("waiting for the NATS cluster to form")
+		}
+		select {
+		case <-time.After(250 * time.Millisecond):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
 // openStream leaves a stream that exists as its operator has set it up.
 func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, error) {
-	opened, err := s.js.Stream(ctx, name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		opened, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name:        name,
-			Subjects:    []string{subjects},
-			Storage:     jetstream.FileStorage,
-			Discard:     jetstream.DiscardNew,
-			AllowDirect: true,
-		})
-	}
+	var opened jetstream.Stream
+	err := s.onceFormed(ctx, func(ctx context.Context) (err error) {
+		if opened, err = s.js.Stream(ctx, name); errors.Is(err, jetstream.ErrStreamNotFound) {
+			opened, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
+				Name:        name,
+				Subjects:    []string{subjects},
+				Storage:     jetstream.FileStorage,
+				Discard:     jetstream.DiscardNew,
+				Replicas:    s.Replicas(),
+				AllowDirect: true,
+			})
+		}
+		return err
+	})
 	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
 		return stream{}, fmt.Errorf("the NATS server at %s has no JetStream: start it with --jetstream", s.PublicURL())
 	}
@@ -57,7 +100,7 @@ func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, 
 		return stream{}, fmt.Errorf("cannot open the stream %s: %w", name, err)
 	}
 	config := opened.CachedInfo().Config
-	return stream{Stream: opened, conn: s.conn, name: name, direct: config.AllowDirect && config.Replicas <= 1 && s.conn.ConnectedClusterName() == ""}, nil
+	return stream{Stream: opened, conn: s.conn, name: name, direct: config.AllowDirect && config.Replicas <= 1 && !s.clustered()}, nil
 }
 
 // get returns nil if there is no such message.
