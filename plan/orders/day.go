@@ -56,7 +56,7 @@ func newDay(year, first, second string, monthFirst bool, rest string) (day, stri
 		d.year, d.shortYear = 2000+short, true
 	}
 	// In "15 Mar 08:00", 08 is no year.
-	return d, rest, min(d.year, d.first, d.second) >= 0 && !(d.shortYear && strings.HasPrefix(rest, ":"))
+	return d, rest, min(d.year, d.first, d.second) >= 0 && (!d.shortYear || !strings.HasPrefix(rest, ":"))
 }
 
 // cutNamedDay reads 15-Mar-27, "March 15th, 2027" or 2027-Mar-15, after any weekday.

@@ -94,7 +94,7 @@ func (t *table) dropSummaries(l *layout, found *findings) {
 			headers.see(r, idColumn, "")
 		case role == totalsRow:
 			totals.see(r, idColumn, "")
-		case i == 0 && l.cell(r, idColumn) == "" && unitNames[squash(l.cell(r, processingColumn))] != 0:
+		case i == 0 && l.namesUnits(r):
 			found.inRow(r.number, `%s: expected a job, not a row of units: put them in the header, as in "Duration (h)"`, quoted(r.cells))
 		case role == doubtfulRow:
 			found.inRow(r.number, "%s may be a job or a row of totals: remove it, or rename the job", quoted(r.cells))
@@ -111,6 +111,12 @@ func (t *table) dropSummaries(l *layout, found *findings) {
 	}
 }
 
+// namesUnits reports whether a row has no id, and a word where the processing should be.
+func (l *layout) namesUnits(r *row) bool {
+	text := l.cell(r, processingColumn)
+	return l.cell(r, idColumn) == "" && text != "" && !strings.ContainsAny(text, digits)
+}
+
 // A role is what a row below the header is.
 type role int
 
@@ -123,7 +129,7 @@ const (
 // roleOf takes care both ways, as a job or a customer may well be called "Total".
 func (l *layout) roleOf(r *row, last bool, addsUp func() bool) role {
 	id, machine := l.cell(r, idColumn), l.cell(r, machineColumn)
-	if id != "" && !mentionsTotal(id) && !isTotal(machine) && !(last && isTotal(r.cells[0])) {
+	if id != "" && !mentionsTotal(id) && !isTotal(machine) && (!last || !isTotal(r.cells[0])) {
 		return jobRow
 	}
 	due := l.cell(r, dueColumn) + l.cell(r, dueMinColumn)

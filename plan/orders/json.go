@@ -20,7 +20,7 @@ func isJSON(name, text string) bool {
 		return false
 	}
 	next := strings.TrimLeft(text[1:], jsonSpace)
-	return next == "" || strings.Contains(`"{}[]`, next[:1])
+	return next == "" || strings.ContainsAny(next[:1], `"{}[]`)
 }
 
 // A jsonReader makes a row of each object, and a column of each key. It leaves the

@@ -29,11 +29,19 @@ func readAll(file io.Reader) (string, error) {
 			content.Grow(int(info.Size()))
 		}
 	}
-	size, err := io.Copy(&content, io.LimitReader(file, maxFileBytes+1))
+	size, err := io.CopyBuffer(doubling{&content}, io.LimitReader(file, maxFileBytes+1), make([]byte, 16<<10))
 	if size > maxFileBytes {
 		return "", errFileSize
 	}
 	return content.String(), err
+}
+
+// A doubling builder grows twofold, where appending alone would copy a stream many times.
+type doubling struct{ *strings.Builder }
+
+func (d doubling) Write(p []byte) (int, error) {
+	d.Grow(len(p))
+	return d.Builder.Write(p)
 }
 
 // A charset is an encoding and its name. UTF-8 needs no decoder, and has none.
