@@ -26,6 +26,11 @@ type Config struct {
 	NATS string
 	// HTTP is the address of the operator page, or [Off].
 	HTTP string
+	// Retention is how long events, history and alerts are kept.
+	Retention time.Duration
+	// Replicas is how many copies new streams have. Zero leaves it to the server's kind.
+	Replicas int
+	Group    Group
 
 	Clock Clock
 	// Unit is what a plain number counts: a whole number of milliseconds.

@@ -43,7 +43,7 @@ func Serve(ctx context.Context, cfg config.Config, options Options) error {
 
 func serve(ctx context.Context, cfg config.Config, options Options) (err error) {
 	log := options.Log
-	st, err := store.Open(ctx, store.Options{URL: cfg.NATS, Dir: cfg.Data, Listen: cfg.Listen, Log: log})
+	st, err := store.Open(ctx, storeOptions(cfg, log))
 	if err != nil {
 		return err
 	}

@@ -206,7 +206,7 @@ func (o *owner) tick(now time.Time) {
 	if o.behind || !o.machine.Exists() {
 		return
 	}
-	if at, ok := o.machine.Wake(); !o.ticked || ok && !at.After(now) {
+	if at, ok := o.machine.Wake(); !o.ticked || ok && !at.After(now) || o.machine.IsAhead(now) {
 		o.machine.Tick(now)
 		o.ticked = true
 	}

@@ -38,6 +38,10 @@ type StatusRequest struct {
 	// After is the last job of the previous page. Jobs come in the order of their ids.
 	After string `json:"after,omitempty"`
 	Limit int    `json:"limit,omitempty"`
+	// Open leaves out the jobs that are done or cancelled.
+	Open bool `json:"open,omitempty"`
+	// Detail adds what it takes to draw the plan.
+	Detail bool `json:"detail,omitempty"`
 }
 
 // Validate implements [Request].

@@ -33,12 +33,17 @@ type Status struct {
 	// Unit is what plain numbers count, from Zero where that is a wall time.
 	Unit string    `json:"unit"`
 	Zero plan.Date `json:"zero"`
+	// WorkingTime means that the machine has a calendar, so lengths of time leave out its gaps.
+	WorkingTime bool `json:"working_time"`
 	// Plan is 1 plus the number of re-solves.
 	Plan int `json:"plan"`
 	// Planning is set while a re-solve is pending.
 	Planning  bool      `json:"planning"`
 	Guarantee Guarantee `json:"guarantee"`
 	Running   string    `json:"running,omitempty"`
+	// Next is the job that a free machine is told to run or await. For a busy one it
+	// is a forecast: the plan's next choice with the earliest due.
+	Next      string    `json:"next,omitempty"`
 	Down      bool      `json:"down"`
 	DownUntil plan.Date `json:"down_until,omitzero"`
 	// PromisedLateness and WorstLateness are the largest promise, and the largest
@@ -54,6 +59,15 @@ type Status struct {
 	// Jobs is one page of the jobs. After is set if there is another.
 	Jobs  []JobStatus `json:"jobs,omitzero"`
 	After string      `json:"after,omitempty"`
+	// Gaps come with a detailed status: the first 400 times off shift, from the
+	// present or the running job's start up to the last promise or worst completion.
+	Gaps []Gap `json:"gaps,omitempty"`
+}
+
+// A Gap is a time in which a machine does not work.
+type Gap struct {
+	From plan.Date `json:"from"`
+	To   plan.Date `json:"to"`
 }
 
 // A JobStatus is the state of one job's latest attempt.
@@ -62,14 +76,22 @@ type JobStatus struct {
 	Attempt int      `json:"attempt"`
 	State   JobState `json:"state"`
 	// Release is the arrival, or else the latest release. Due is the earliest due.
-	Release         plan.Date         `json:"release"`
-	Due             plan.Date         `json:"due"`
-	Promise         plan.Date         `json:"promise"`
-	WorstCompletion plan.Date         `json:"worst_completion"`
-	Started         plan.Date         `json:"started,omitzero"`
-	Completed       plan.Date         `json:"completed,omitzero"`
-	Family          string            `json:"family,omitempty"`
-	Attributes      map[string]string `json:"attributes,omitempty"`
+	Release         plan.Date `json:"release"`
+	Due             plan.Date `json:"due"`
+	Promise         plan.Date `json:"promise"`
+	WorstCompletion plan.Date `json:"worst_completion"`
+	Started         plan.Date `json:"started,omitzero"`
+	Completed       plan.Date `json:"completed,omitzero"`
+	// These come with a detailed status, for a job that is running or in the plan.
+	// The earliest start and the best lateness are within the plan's own sequences: a
+	// widened pick can beat them.
+	EarliestStart    plan.Date `json:"earliest_start,omitzero"`
+	BestLateness     *float64  `json:"best_lateness,omitempty"`
+	WorstLateness    *float64  `json:"worst_lateness,omitempty"`
+	PromisedLateness *float64  `json:"promised_lateness,omitempty"`
+
+	Family     string            `json:"family,omitempty"`
+	Attributes map[string]string `json:"attributes,omitempty"`
 }
 
 // Machines is one page of the machines' statuses, without their jobs.

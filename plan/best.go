@@ -11,7 +11,12 @@ import "cmp"
 // the result is exact. With tightened keys it may not be, and the result is a
 // lower bound: no sequence completes the job sooner.
 func (s *Structure) BestCompletions(tasks []Task) []Time {
-	p := NewPosition(s.spans, 0)
+	return NewPosition(s.spans, 0).BestCompletions(tasks)
+}
+
+// BestCompletions is [Structure.BestCompletions] for the remaining jobs. No release
+// may be before the machine is free.
+func (p *Position) BestCompletions(tasks []Task) []Time {
 	byRelease := sortedIndices(len(tasks), func(a, b int) int { return cmp.Or(cmp.Compare(tasks[a].Release, tasks[b].Release), a-b) })
 	leafOf := make([]int, len(tasks))
 	for leaf, j := range byRelease {

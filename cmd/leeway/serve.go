@@ -16,8 +16,8 @@ func newServeCommand() *cobra.Command {
 		Long: `Run the dispatcher, with its own NATS server or on the one that --nats names.
 
 FILE is loaded before any request is served. Everything is journalled before it
-is answered, so a restart goes on where the last run stopped, and takes from FILE
-only the rows that are new or changed. SIGTERM or Ctrl-C stops it cleanly.`,
+is answered, so a restart goes on where the last run stopped, and loads FILE
+again only if it has changed. SIGTERM or Ctrl-C stops it cleanly.`,
 		Example: `  leeway serve examples/orders.csv
   leeway serve --data /var/lib/leeway --target on-time
   leeway serve --nats nats://127.0.0.1:4222`,
@@ -25,7 +25,9 @@ only the rows that are new or changed. SIGTERM or Ctrl-C stops it cleanly.`,
 		RunE: serve,
 	}
 	config.AddFlags(cmd.Flags(), "data", "listen", "http", "nats", "clock", "target", "promise", "menu",
-		"replan", "releases", "handover", "tolerance", "grace")
+		"replan", "releases", "handover", "tolerance", "grace",
+		"uncertainty.release", "uncertainty.processing", "uncertainty.due",
+		"retention", "replicas", "group.name", "group.machines", "group.lease")
 	addFileFlags(cmd)
 	return cmd
 }

@@ -82,6 +82,9 @@ func writeMachine(w io.Writer, status events.Status) {
 	if _, dated := status.Zero.Wall(); dated {
 		numbers += " from " + dateText(status.Zero)
 	}
+	if status.WorkingTime {
+		numbers += "; they, slack and lateness are working time"
+	}
 	writeColumns(w, "  ", [][]string{
 		{"guarantee:", string(status.Guarantee)},
 		{"slack:", figureText(status, status.Slack)},

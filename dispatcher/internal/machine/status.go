@@ -28,14 +28,21 @@ func (m *Machine) Status(wall time.Time, request events.StatusRequest, patient b
 	if found {
 		from++
 	}
-	page := ids[from:]
-	if limit := min(cmp.Or(request.Limit, events.PageSize), events.PageSize); len(page) > limit {
-		page = page[:limit]
-		status.After = page[limit-1]
+	limit := min(cmp.Or(request.Limit, events.PageSize), events.PageSize)
+	status.Jobs = []events.JobStatus{}
+	for _, id := range ids[from:] {
+		j := m.jobs[id]
+		if request.Open && j.finished() {
+			continue
+		}
+		if len(status.Jobs) == limit {
+			status.After = status.Jobs[limit-1].ID
+			break
+		}
+		status.Jobs = append(status.Jobs, m.jobStatus(j, o))
 	}
-	status.Jobs = make([]events.JobStatus, len(page))
-	for i, id := range page {
-		status.Jobs[i] = m.jobStatus(m.jobs[id], o)
+	if request.Detail {
+		m.addDetail(&status, o)
 	}
 	return status, nil
 }
@@ -45,6 +52,7 @@ func (m *Machine) Summary() events.Status {
 	status := events.Status{
 		Machine: m.token, Name: m.Name, At: m.present(), Unit: spellUnit(m.settings.Unit),
 		Plan: max(m.Plans, 1), Planning: m.Replanning.Pending, Guarantee: events.Holds,
+		WorkingTime: m.Calendar != "", Next: m.next(),
 		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open),
 	}
 	if m.HasZero {
@@ -92,4 +100,17 @@ func (m *Machine) jobStatus(j *job, o outlook) events.JobStatus {
 		status.WorstCompletion = m.date(o.worstOf(j))
 	}
 	return status
+}
+
+func (m *Machine) next() string {
+	if m.Offer.Made && m.decision.Job != "" && !m.Replanning.Pending {
+		return m.decision.Job
+	}
+	q := m.queue()
+	for _, i := range q.remaining {
+		if q.position.IsChoice(i) {
+			return q.entries[i].job.ID
+		}
+	}
+	return ""
 }

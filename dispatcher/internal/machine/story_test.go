@@ -307,6 +307,12 @@ func describeStatus(status events.Status) string {
 			end = "ended " + brief(j.Completed)
 		}
 		text += fmt.Sprintf("    %-5s %-9s due %-5s promise %-5s %s\n", id, j.State, brief(j.Due), brief(j.Promise), end)
+		if j.WorstLateness != nil {
+			text += fmt.Sprintf("          starts from %s, lateness %v to %v, promised %v\n", brief(j.EarliestStart), *j.BestLateness, *j.WorstLateness, *j.PromisedLateness)
+		}
+	}
+	for _, gap := range status.Gaps {
+		text += fmt.Sprintf("    off shift from %s to %s; next is %s\n", brief(gap.From), brief(gap.To), status.Next)
 	}
 	return text
 }
