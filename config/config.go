@@ -31,6 +31,7 @@ type Config struct {
 	// Replicas is how many copies new streams have. Zero leaves it to the server's kind.
 	Replicas int
 	Group    Group
+	Access   Access
 
 	Clock Clock
 	// Unit is what a plain number counts: a whole number of milliseconds.

@@ -36,6 +36,8 @@ func AddFlags(flags *pflag.FlagSet, keys ...string) {
 			flags.String(name, "", "read settings from `FILE` (default: "+defaultFile+", if there is one)")
 		case name == columnFlag:
 			flags.StringArray(name, nil, "read a column from another header, as `due=HEADER`; repeatable")
+		case name == allowAnyoneKey:
+			flags.Bool(name, false, settings[i].help)
 		case i >= 0:
 			flags.String(name, settings[i].fallback, settings[i].help)
 		default:
@@ -66,6 +68,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 	}
 	l := loader{viper: viper.New(), flags: flags, origins: map[string]string{}}
 	l.readFile()
+	l.users = l.file.readUsers()
 	l.readVariables()
 	l.readFlags()
 	l.adoptCalendarZone()
@@ -78,6 +81,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 			values = append(values, value)
 		}
 	}
+	l.readAccess(&c.Access)
 	l.file.readShopTime(&c)
 	if err := errors.Join(append(l.faults, l.file.faults...)...); err != nil {
 		return Config{}, nil, err
@@ -91,6 +95,7 @@ type loader struct {
 	viper   *viper.Viper
 	flags   *pflag.FlagSet
 	file    document
+	users   []User
 	origins map[string]string
 	faults  []error
 }
@@ -155,7 +160,10 @@ func (l *loader) adoptCalendarZone() {
 }
 
 func (l *loader) readVariables() {
-	known := []string{fileVariable}
+	known := []string{fileVariable, passwordVariable, tokenVariable}
+	for _, u := range l.users {
+		known = append(known, u.Password.Variable)
+	}
 	for _, s := range settings {
 		known = append(known, s.variable())
 		if os.Getenv(s.variable()) != "" {
@@ -215,7 +223,11 @@ func (l *loader) apply(c *Config, s setting) Value {
 	text = strings.TrimSpace(text)
 	value := Value{s.key, text, origin}
 	if s.key == natsKey {
-		value.Text = withoutCredentials(text)
+		if value.Text = withoutCredentials(text); value.Text != text && origin != s.variable() {
+			l.fault(origin, fmt.Errorf("nats %.60q: expected no password or token where others can read it: use user with %s, or %s",
+				value.Text, passwordVariable, tokenVariable))
+			return value
+		}
 	}
 	if err := s.apply(c, text); err != nil {
 		l.fault(origin, fmt.Errorf("%s %.60q: %w", s.key, value.Text, err))

@@ -70,7 +70,7 @@ var settings = slices.Concat([]setting{
 	{"log.level", "info", "log from this level up: `debug|info|warn|error`", setLogLevel},
 	{"log.format", "auto", "write logs as `auto|text|json`; auto is text on a terminal",
 		func(c *Config, text string) error { return choose(&c.Log.Format, text, AutoLog, TextLog, JSONLog) }},
-}, clusterSettings(), uncertaintySettings(), columnSettings())
+}, clusterSettings(), accessSettings(), uncertaintySettings(), columnSettings())
 
 func columnSettings() []setting {
 	var all []setting

@@ -23,13 +23,16 @@ func keysUnder(prefix string) []string {
 
 func unknownKey(key string) error {
 	section, _, _ := strings.Cut(key, ".")
+	if isKey(section + "-file") {
+		return fmt.Errorf("unknown key %.60q: expected %s-file, as a secret never stands in this file", key, section)
+	}
 	if isKey(section) {
 		return fmt.Errorf("unknown key %.60q: expected one value for %s", key, section)
 	}
 	if keys := keysUnder(section + "."); len(keys) > 0 {
 		return fmt.Errorf("unknown key %.60q: expected one of %s", key, strings.Join(keys, ", "))
 	}
-	return fmt.Errorf("unknown key %.60q: expected %s", key, suggest(section, append(keysUnder(""), calendarKey, machinesKey, uncertaintyKey)))
+	return fmt.Errorf("unknown key %.60q: expected %s", key, suggest(section, append(keysUnder(""), calendarKey, machinesKey, uncertaintyKey, usersKey)))
 }
 
 // suggest names the known word that shares the most of both its ends with the

@@ -8,5 +8,8 @@ import (
 )
 
 func storeOptions(cfg config.Config, log zerolog.Logger) store.Options {
-	return store.Options{URL: cfg.NATS, Dir: cfg.Data, Listen: cfg.Listen, Replicas: cfg.Replicas, Retention: cfg.Retention, Log: log}
+	return store.Options{
+		URL: cfg.NATS, Dir: cfg.Data, Listen: cfg.Listen, Access: cfg.Access,
+		Replicas: cfg.Replicas, Retention: cfg.Retention, Log: log,
+	}
 }

@@ -32,6 +32,8 @@ type remote struct {
 	json    bool
 	timeout time.Duration
 	conn    *nats.Conn
+	// refuse ends the command's context, as the server answers nothing that it denies.
+	refuse context.CancelCauseFunc
 	// reported is set by a command whose output already tells of its failure.
 	reported bool
 }
@@ -40,7 +42,7 @@ type remote struct {
 // input first, and then connects.
 func clientCommand(cmd *cobra.Command, run func(r *remote, args []string) error) *cobra.Command {
 	r := &remote{cmd: cmd}
-	config.AddFlags(cmd.Flags(), "nats")
+	config.AddFlags(cmd.Flags(), append(config.ConnectKeys(), "nats")...)
 	cmd.Flags().Lookup("nats").Usage = "`URL` of the daemon's NATS server (default: the configured nats, or else the configured listen address)"
 	cmd.Flags().BoolVar(&r.json, "json", false, "print JSON")
 	cmd.Flags().DurationVar(&r.timeout, "timeout", time.Minute, "how long to wait for each answer")
@@ -52,7 +54,7 @@ func clientCommand(cmd *cobra.Command, run func(r *remote, args []string) error)
 			return badInput(fmt.Errorf("--timeout %s: expected a duration above zero", r.timeout))
 		}
 		r.out = cmd.OutOrStdout()
-		err = run(r, args)
+		err = r.unlessRefused(func() error { return run(r, args) })
 		if r.conn != nil {
 			r.conn.Close()
 		}
@@ -71,8 +73,15 @@ func (r *remote) connect() error {
 	if err != nil {
 		return badInput(errors.New("nats: expected a URL such as nats://127.0.0.1:4222"))
 	}
-	conn, err := nats.Connect(address, nats.Name("leeway "+r.cmd.Name()),
-		nats.Timeout(greetingTimeout), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond), nats.ReconnectBufSize(-1))
+	options, err := r.cfg.Access.ConnectOptions()
+	if err != nil {
+		return badInput(err)
+	}
+	conn, err := nats.Connect(address, append(options, nats.Name("leeway "+r.cmd.Name()), nats.ErrorHandler(r.noteRefusal),
+		nats.Timeout(greetingTimeout), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond), nats.ReconnectBufSize(-1))...)
+	if errors.Is(err, nats.ErrAuthorization) {
+		return fmt.Errorf("the server at %s refused the login: check --user, and LEEWAY_PASSWORD or --password-file", shown)
+	}
 	const advice = `Start one with "leeway serve", or say where it is with --nats URL.`
 	if errors.Is(err, nats.ErrNoServers) {
 		return events.Errorf(events.Unavailable, "no daemon at %s. %s", shown, advice)
@@ -83,7 +92,7 @@ func (r *remote) connect() error {
 	r.conn, r.Client = conn, client.New(conn)
 	ctx, cancel := context.WithTimeout(r.cmd.Context(), min(greetingTimeout, r.timeout))
 	defer cancel()
-	if err := r.Ping(ctx); err != nil {
+	if err := r.greet(ctx); err != nil {
 		return fmt.Errorf("NATS is running at %s, but %w. %s", shown, err, advice)
 	}
 	return nil

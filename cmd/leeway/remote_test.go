@@ -178,7 +178,7 @@ func TestClientsWithNoDaemon(t *testing.T) {
 	if err := listener.Close(); err != nil {
 		t.Fatal(err)
 	}
-	c := console{t, "nats://user:secret@" + address}
+	c := console{t, "nats://" + address}
 	for _, line := range []string{"load -", "send saw up", "next", "status", "watch", "replan", "ack saw-1"} {
 		c.feed(twoMachines, exitFailure, `(?m)^leeway: no daemon at nats://`+address+`\. Start one`, strings.Fields(line)...)
 	}

@@ -28,12 +28,13 @@ again only if it has changed. SIGTERM or Ctrl-C stops it cleanly.`,
 		"replan", "releases", "handover", "tolerance", "grace",
 		"uncertainty.release", "uncertainty.processing", "uncertainty.due",
 		"retention", "replicas", "group.name", "group.machines", "group.lease")
+	addAccessFlags(cmd)
 	addFileFlags(cmd)
 	return cmd
 }
 
 func serve(cmd *cobra.Command, args []string) error {
-	cfg, err := loadConfig(cmd)
+	cfg, err := loadServingConfig(cmd)
 	if err != nil {
 		return err
 	}

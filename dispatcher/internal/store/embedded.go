@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync/atomic"
 
 	"github.com/gofrs/flock"
@@ -18,6 +19,8 @@ import (
 type embedded struct {
 	server *server.Server
 	lock   *flock.Flock
+	// password is that of the users inside the daemon.
+	password string
 }
 
 func embed(options Options) (*embedded, error) {
@@ -25,11 +28,18 @@ func embed(options Options) (*embedded, error) {
 	if err != nil {
 		return nil, err
 	}
-	started, err := startServer(options)
+	e := &embedded{lock: lock}
+	settings, err := serverSettings(options)
+	if err == nil {
+		e.password, err = admit(settings, options)
+	}
+	if err == nil {
+		e.server, err = startServer(settings, options)
+	}
 	if err != nil {
 		return nil, errors.Join(err, lock.Unlock())
 	}
-	return &embedded{server: started, lock: lock}, nil
+	return e, nil
 }
 
 func (e *embedded) stop() error {
@@ -53,20 +63,30 @@ func lockDir(dir string) (*flock.Flock, error) {
 	return lock, nil
 }
 
-func startServer(options Options) (*server.Server, error) {
+func serverSettings(options Options) (*server.Options, error) {
 	host, port, err := splitAddress(options.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen on %s: %w", options.Listen, err)
 	}
-	s, err := server.NewServer(&server.Options{
-		ServerName: "leeway",
+	settings := &server.Options{
+		ServerName: embeddedName,
 		Host:       host,
 		Port:       port,
 		JetStream:  true,
 		StoreDir:   options.Dir,
 		SyncAlways: true,
 		NoSigs:     true,
-	})
+	}
+	if options.MQTT != "" {
+		if settings.MQTT.Host, settings.MQTT.Port, err = splitAddress(options.MQTT); err != nil {
+			return nil, fmt.Errorf("cannot listen on %s: %w", options.MQTT, err)
+		}
+	}
+	return settings, nil
+}
+
+func startServer(settings *server.Options, options Options) (*server.Server, error) {
+	s, err := server.NewServer(settings)
 	if err != nil {
 		return nil, fmt.Errorf("cannot start the NATS server: %w", err)
 	}
@@ -79,7 +99,7 @@ func startServer(options Options) (*server.Server, error) {
 		return nil, err
 	}
 	log.running.Store(true)
-	if address, ok := s.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() {
+	if address, ok := s.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && len(options.Access.Users) == 0 {
 		options.Log.Warn().Str("listen", options.Listen).Msg("listening beyond loopback: whoever can connect can dispatch and change orders")
 	}
 	return s, nil
@@ -107,8 +127,14 @@ type serverLog struct {
 func (l *serverLog) Tracef(format string, v ...any)  { l.log.Trace().Msgf(format, v...) }
 func (l *serverLog) Debugf(format string, v ...any)  { l.log.Trace().Msgf(format, v...) }
 func (l *serverLog) Noticef(format string, v ...any) { l.log.Debug().Msgf(format, v...) }
-func (l *serverLog) Warnf(format string, v ...any)   { l.log.Warn().Msgf(format, v...) }
 func (l *serverLog) Errorf(format string, v ...any)  { l.log.Error().Msgf(format, v...) }
+
+func (l *serverLog) Warnf(format string, v ...any) {
+	// That warning is about passwords in the server's file, and ours has none.
+	if !strings.HasPrefix(format, "Plaintext passwords") {
+		l.log.Warn().Msgf(format, v...)
+	}
+}
 
 func (l *serverLog) Fatalf(format string, v ...any) {
 	if l.running.Load() {
