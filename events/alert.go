@@ -1,6 +1,10 @@
 package events
 
-import "github.com/leeway-scheduling/leeway/plan"
+import (
+	"slices"
+
+	"github.com/leeway-scheduling/leeway/plan"
+)
 
 // An AlertKind says what an alert is about.
 type AlertKind string
@@ -45,6 +49,15 @@ const (
 	// that its promise was moved past its due.
 	Critical Severity = "critical"
 )
+
+// Compare orders severities from Info up to Critical.
+func (s Severity) Compare(other Severity) int {
+	order := []Severity{Info, Warning, Critical}
+	return slices.Index(order, s) - slices.Index(order, other)
+}
+
+// AtLeast reports whether s is as grave as the other, or graver.
+func (s Severity) AtLeast(other Severity) bool { return s.Compare(other) >= 0 }
 
 // A Cause is what led to an alert or a re-solve.
 type Cause string

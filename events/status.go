@@ -54,6 +54,8 @@ type Status struct {
 	Slack *float64 `json:"slack"`
 	// OpenJobs counts the jobs that are neither done nor cancelled.
 	OpenJobs int `json:"open_jobs"`
+	// MenuSize is that of the latest decision.
+	MenuSize int `json:"menu_size"`
 	// Alerts are those that are firing: the 100 oldest, if there are more.
 	Alerts []Alert `json:"alerts"`
 	// Jobs is one page of the jobs. After is set if there is another.

@@ -40,20 +40,16 @@ func (r risk) severity() events.Severity {
 	}
 }
 
-var severities = []events.Severity{events.Info, events.Warning, events.Critical}
-
-func weight(s events.Severity) int { return slices.Index(severities, s) }
-
-func worse(a, b events.Severity) events.Severity { return severities[max(weight(a), weight(b))] }
-
 // alertOn sorts the risks, the gravest first, and begins an alert about them.
 func (m *Machine) alertOn(risks []risk) events.Alert {
 	slices.SortFunc(risks, func(a, b risk) int {
-		return cmp.Or(weight(b.severity())-weight(a.severity()), cmp.Compare(b.harm(), a.harm()), compareDues(a.job, b.job))
+		return cmp.Or(b.severity().Compare(a.severity()), cmp.Compare(b.harm(), a.harm()), compareDues(a.job, b.job))
 	})
 	alert := events.Alert{Severity: events.Info, JobCount: len(risks), Jobs: []events.JobAtRisk{}}
+	if len(risks) > 0 {
+		alert.Severity = risks[0].severity()
+	}
 	for _, r := range risks[:min(len(risks), listedJobs)] {
-		alert.Severity = worse(alert.Severity, r.severity())
 		listed := events.JobAtRisk{ID: r.job.ID, Due: m.dueOf(r.job), Promise: m.promiseOf(r.job)}
 		if !m.openEnded() {
 			listed.WorstCompletion = m.date(r.worst)
@@ -76,7 +72,10 @@ func (m *Machine) notice(alert events.Alert) {
 func (m *Machine) fire(id string, alert events.Alert) string {
 	if previous, found := m.firing[id]; found {
 		alert.Revision = previous.Revision
-		alert.Acknowledged = previous.Acknowledged && weight(alert.Severity) <= weight(previous.Severity)
+		if previous.Severity.AtLeast(alert.Severity) {
+			// Severity never falls, so that whoever heard it fire hears it resolve.
+			alert.Severity, alert.Acknowledged = previous.Severity, previous.Acknowledged
+		}
 	} else {
 		id = m.newAlertID()
 	}

@@ -28,10 +28,22 @@ type replanning struct {
 // Pending reports whether a solve is needed. The ticket changes when the problem does.
 func (m *Machine) Pending() (Ticket, bool) { return m.Replanning.Ticket, m.Replanning.Pending }
 
+// PendingCause says why the pending solve is needed. The first plan needs no cause.
+func (m *Machine) PendingCause() (cause events.Cause, isResolve bool) {
+	return m.Replanning.Cause, m.Plans > 0
+}
+
 // Replan makes a solve pending at an operator's wish.
 func (m *Machine) Replan(wall time.Time, request events.ReplanRequest) error {
+	key := answerKey(events.TopicReplan, request.ID)
+	if _, repeated := m.answers.get(key); repeated {
+		return nil
+	}
 	if err := m.advanceRequest(wall, request.At); err != nil {
 		return err
+	}
+	if request.ID != "" {
+		m.rememberAnswer(answer{Key: key})
 	}
 	m.settle(blame{})
 	m.requestPlan(events.CauseRequested, "A new plan was asked for")

@@ -53,7 +53,7 @@ func (m *Machine) Summary() events.Status {
 		Machine: m.token, Name: m.Name, At: m.present(), Unit: spellUnit(m.settings.Unit),
 		Plan: max(m.Plans, 1), Planning: m.Replanning.Pending, Guarantee: events.Holds,
 		WorkingTime: m.Calendar != "", Next: m.next(),
-		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open),
+		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open), MenuSize: m.decision.MenuSize,
 	}
 	if m.HasZero {
 		status.Zero = m.show(0, stamp(m.ZeroMillis), m.date)
