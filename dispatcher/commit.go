@@ -20,6 +20,11 @@ func (o *owner) commit(ctx context.Context, served []*call) error {
 			o.waiting = append(o.waiting, served...) // to fail with the rest
 			return err
 		}
+	} else if len(served) > 0 {
+		if err := o.journal.CheckFence(ctx); err != nil {
+			o.waiting = append(o.waiting, served...)
+			return err
+		}
 	}
 	// The step stands even if its alerts fail: they go out after the replay.
 	err := o.journal.SendAlerts(ctx)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/rs/zerolog"
 
@@ -24,15 +25,16 @@ type Options struct {
 	// Orders are loaded, by machine token, before any request is served, unless
 	// the last start had the same rows.
 	Orders map[string]events.LoadRequest
-	// Ready, if set, is called with the NATS server's URL once requests are served.
+	// Ready, if set, is called with the NATS server's URL when requests are first
+	// served, which for a standby is when it takes over.
 	Ready func(url string)
 
 	// solve lets tests stand in for a slow or failing solver.
 	solve solveFunc
 }
 
-// Serve dispatches until ctx ends. It then answers the requests that it has
-// taken, and returns nil.
+// Serve dispatches until ctx ends, or stands by while another daemon of its group
+// does. It then answers the requests that it has taken, hands over, and returns nil.
 func Serve(ctx context.Context, cfg config.Config, options Options) error {
 	err := serve(ctx, cfg, options)
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
@@ -43,37 +45,45 @@ func Serve(ctx context.Context, cfg config.Config, options Options) error {
 
 func serve(ctx context.Context, cfg config.Config, options Options) (err error) {
 	log := options.Log
+	if err := cfg.CheckServing(); err != nil {
+		return err
+	}
 	st, err := store.Open(ctx, storeOptions(cfg, log))
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, st.Close()) }()
 
-	shop := newShop(st, cfg, options)
-	defer shop.close()
-	if err := shop.open(ctx); err != nil {
-		return err
-	}
-	if err := loadOrders(ctx, shop, options.Orders); err != nil {
-		return err
-	}
-	service, err := startService(shop)
+	d := &replica{store: st, cfg: cfg, options: options}
+	d.role.Store(&role{name: starting})
+	stopHTTP, err := serveHTTP(cfg.HTTP, d.routes(), log)
 	if err != nil {
 		return err
 	}
-	defer service.stop()
+	defer stopHTTP()
 
-	log.Info().Str("url", st.PublicURL()).Msg("ready")
-	if options.Ready != nil {
-		options.Ready(st.URL())
-	}
-	select {
-	case <-ctx.Done():
-		log.Info().Msg("stopping")
+	running, end := context.WithCancelCause(ctx)
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	defer end(nil)
+	watching.Go(func() {
+		select {
+		case <-running.Done():
+			if ctx.Err() != nil {
+				log.Info().Msg("stopping")
+			}
+		case <-st.Closed():
+			end(errors.Join(fmt.Errorf("the NATS server at %s ended the connection for good", st.PublicURL()), st.Conn().LastError()))
+		}
+	})
+	err = d.run(running)
+	switch {
+	case ctx.Err() != nil:
 		return nil
-	case <-st.Closed():
-		return errors.Join(fmt.Errorf("the NATS server at %s ended the connection for good", st.PublicURL()), st.Conn().LastError())
+	case running.Err() != nil:
+		return context.Cause(running)
 	}
+	return err
 }
 
 func loadOrders(ctx context.Context, shop *shop, orders map[string]events.LoadRequest) error {
@@ -84,6 +94,10 @@ func loadOrders(ctx context.Context, shop *shop, orders map[string]events.LoadRe
 		}
 	}
 	for _, token := range tokens {
+		if !shop.cfg.Group.Owns(token) {
+			shop.log.Info().Str("machine", token).Msg("left the orders of a machine to its own group")
+			continue
+		}
 		done := make(chan error, 1)
 		shop.submit(token, loadCall((*machine.Machine).LoadOnce, orders[token], func(_ events.Loaded, err error) { done <- err }))
 		select {

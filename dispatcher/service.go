@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 )
 
@@ -23,10 +25,17 @@ type service struct {
 	shop    *shop
 	micro   micro.Service
 	staging staging
+	lease   *store.Lease
+
+	strays     chan stray
+	stopStrays context.CancelFunc
+	answering  sync.WaitGroup
 }
 
-func startService(shop *shop) (*service, error) {
-	s := &service{shop: shop}
+func startService(shop *shop, lease *store.Lease) (*service, error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	s := &service{shop: shop, lease: lease, strays: make(chan stray, maxStrays), stopStrays: cancel}
+	s.answering.Go(func() { s.answerStrays(ctx) })
 	clock := config.WallClock
 	if shop.settings.EventClock {
 		clock = config.EventClock
@@ -36,14 +45,16 @@ func startService(shop *shop) (*service, error) {
 		Name:        "leeway",
 		Version:     protocolVersion,
 		Description: "Tells each machine which job to run next",
-		Metadata:    map[string]string{"clock": string(clock)},
+		Metadata:    map[string]string{"clock": string(clock), "group": shop.cfg.Group.Name},
+		// In a queue, another group or a paused daemon would swallow requests.
+		QueueGroupDisabled: true,
 	})
 	if err == nil {
 		err = s.addEndpoints()
 	}
 	if err == nil {
 		// A request sent after "ready" must find the subscriptions.
-		err = shop.store.Conn().Flush()
+		err = shop.store.Conn().FlushTimeout(2 * time.Second)
 	}
 	if err != nil {
 		s.stop()
@@ -70,17 +81,26 @@ func (s *service) addEndpoints() error {
 			return err
 		}
 	}
+	own := micro.WithEndpointSubject(groupSubject(s.shop.cfg.Group.Name))
+	if err := s.micro.AddEndpoint("group-machines", handle(s, s.ownMachines), own); err != nil {
+		return err
+	}
 	return s.micro.AddEndpoint("machines", handle(s, s.machines), micro.WithEndpointSubject(events.MachinesSubject))
 }
 
 // stop returns once every request that reached us has been handed over.
 func (s *service) stop() {
 	defer s.staging.clear()
+	s.stopStrays()
+	s.answering.Wait()
 	if s.micro == nil {
 		return
 	}
 	if err := s.micro.Stop(); err != nil {
 		s.shop.log.Warn().Err(err).Msg("cannot withdraw the service")
+	}
+	if !s.lease.Valid() {
+		return
 	}
 	conn := s.shop.store.Conn()
 	if conn.IsConnected() {
@@ -104,6 +124,9 @@ type exchange struct {
 
 func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handler {
 	return micro.HandlerFunc(func(request micro.Request) {
+		if !s.lease.Valid() {
+			return
+		}
 		subject := request.Subject()
 		if request.Reply() != "" && !isInbox(request.Reply()) {
 			s.shop.log.Warn().Str("subject", subject).Str("reply", request.Reply()).Msg("ignored a request whose reply subject is no inbox")
@@ -112,10 +135,17 @@ func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handl
 		x := exchange{
 			machine: subject[strings.LastIndex(subject, ".")+1:],
 			size:    len(request.Data()),
-			replier: replier{shop: s.shop, inbox: request.Reply()},
+			replier: replier{shop: s.shop, lease: s.lease, inbox: request.Reply()},
 		}
 		if err := events.CheckToken(x.machine); err != nil {
 			x.fail(err)
+			return
+		}
+		if !strings.HasPrefix(subject, events.MachinesSubject) && !s.shop.cfg.Group.Owns(x.machine) {
+			select {
+			case s.strays <- stray{x, time.Now()}:
+			default:
+			}
 			return
 		}
 		body, err := events.DecodeRequest[R](request.Data())
@@ -188,10 +218,4 @@ func (s *service) history(x exchange, r events.HistoryRequest) {
 			return s.shop.history(ctx, x.machine, head, r)
 		}, paged(x.replier, cutHistory))
 	}).briefly(s.shop.settings))
-}
-
-func (s *service) machines(x exchange, r events.MachinesRequest) {
-	read(s.shop, func(ctx context.Context) (events.Machines, error) {
-		return s.shop.list(ctx, r)
-	}, paged(x.replier, cutMachines))
 }

@@ -3,6 +3,7 @@ package dispatcher
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
@@ -116,8 +117,8 @@ func (l *stagedLoad) join(id string) (*events.LoadRequest, error) {
 	for n := 1; n <= l.total; n++ {
 		part, ok := l.parts[n]
 		if !ok {
-			return nil, events.Errorf(events.BadRequest,
-				"load %.60q lacks part %d of %d, which never came, expired or was lost in a restart: send all its parts again", id, n, l.total)
+			return nil, &events.Error{Code: events.BadRequest, MissingPart: n, Message: fmt.Sprintf(
+				"load %.60q lacks part %d of %d, which never came, expired or was lost in a restart: send all its parts again", id, n, l.total)}
 		}
 		joined.Jobs = append(joined.Jobs, part.Jobs...)
 		joined.At = cmp.Or(part.At, joined.At)

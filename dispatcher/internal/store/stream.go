@@ -28,7 +28,8 @@ type stream struct {
 	conn *nats.Conn
 	name string
 	// direct reads are faster, but on a replicated stream they may lag.
-	direct bool
+	direct   bool
+	patience time.Duration
 }
 
 // A query selects one message.
@@ -100,12 +101,12 @@ func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, 
 		return stream{}, fmt.Errorf("cannot open the stream %s: %w", name, err)
 	}
 	config := opened.CachedInfo().Config
-	return stream{Stream: opened, conn: s.conn, name: name, direct: config.AllowDirect && config.Replicas <= 1 && !s.clustered()}, nil
+	return stream{Stream: opened, conn: s.conn, name: name, patience: s.patience(), direct: config.AllowDirect && config.Replicas <= 1 && !s.clustered()}, nil
 }
 
 // get returns nil if there is no such message.
 func (s stream) get(ctx context.Context, q query) (*Message, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, s.patience)
 	defer cancel()
 	request, err := json.Marshal(q)
 	if err != nil {
