@@ -21,6 +21,8 @@ type Error struct {
 	Message string `json:"message"`
 	// Jobs are the promises that a refused pick would break.
 	Jobs []JobAtRisk `json:"jobs,omitempty"`
+	// MissingPart is the first part that a load lacks. All are to be sent again.
+	MissingPart int `json:"missing_part,omitempty"`
 }
 
 // Errorf returns an [*Error] with a formatted message.

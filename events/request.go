@@ -49,11 +49,13 @@ func (r StatusRequest) Validate() error { return checkLimit(r.Limit) }
 
 // A ReplanRequest asks for a re-solve, and is answered with the [Status] after it.
 type ReplanRequest struct {
+	// ID is optional. A request that repeats one causes no second re-solve.
+	ID string    `json:"id,omitempty"`
 	At plan.Date `json:"at,omitzero"`
 }
 
 // Validate implements [Request].
-func (ReplanRequest) Validate() error { return nil }
+func (r ReplanRequest) Validate() error { return checkMessageID(r.ID) }
 
 // A LoadRequest brings a machine's order book up to date, all or nothing, and is
 // answered with a [Loaded].

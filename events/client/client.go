@@ -1,8 +1,8 @@
 // Package client speaks Leeway's protocol over a NATS connection.
 //
-// Every call names its machine by token or by name. Events, loads and requests
-// for the next job get an id if they have none, so that it is safe to try them
-// again: a call keeps trying through timeouts, restarts and failovers until its
+// Every call names its machine by token or by name. Events, loads, re-solves and
+// requests for the next job get an id if they have none, so that it is safe to try
+// them again: a call keeps trying through timeouts, restarts and failovers until its
 // context ends. Give the context a deadline unless you mean to wait for good.
 //
 // Every failure is an [*events.Error]. The code [events.Unavailable] means that
@@ -23,23 +23,22 @@ import (
 	"github.com/leeway-scheduling/leeway/events"
 )
 
-// The wait for an answer doubles after each timeout, since a long solve looks
-// just like a lost message. The pause between tries doubles after every failure.
-const (
-	firstPatience = 2 * time.Second
-	mostPatience  = time.Minute
-	firstPause    = 25 * time.Millisecond
-	longestPause  = time.Second
-)
-
 // A Client talks to the daemons behind one connection. It is safe for concurrent use.
 type Client struct {
 	conn *nats.Conn
 }
 
+// ConnectOptions returns the options for a connection that outlasts any outage,
+// leaves a paused server within 3 s, and sends nothing after its call has given up.
+func ConnectOptions() []nats.Option {
+	return []nats.Option{
+		nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond), nats.ReconnectBufSize(-1),
+		nats.PingInterval(time.Second), nats.MaxPingsOutstanding(2),
+	}
+}
+
 // New returns a client that uses the connection, and never closes it. Connect
-// with nats.MaxReconnects(-1) to outlast any outage, and with
-// nats.ReconnectBufSize(-1) so that nothing is sent after its call has given up.
+// with [ConnectOptions].
 func New(conn *nats.Conn) *Client { return &Client{conn: conn} }
 
 func idOrNew(id string) string {
@@ -67,13 +66,11 @@ func ask[Reply any](ctx context.Context, c *Client, topic events.Topic, machine 
 }
 
 func askAt[Reply any](ctx context.Context, c *Client, subject string, request events.Request) (Reply, error) {
-	var reply Reply
 	body, err := encode(request)
 	if err != nil {
-		return reply, err
+		return *new(Reply), err
 	}
-	err = c.retry(ctx, func(ctx context.Context) error { return c.exchange(ctx, subject, body, &reply) })
-	return reply, err
+	return persist(ctx, c, resendInterval, exchange[Reply](c, subject, body))
 }
 
 func encode(message interface{ Validate() error }) ([]byte, error) {
@@ -91,58 +88,22 @@ func marshal(value any) ([]byte, error) {
 	return body, nil
 }
 
-// exchange makes one try at a request.
-func (c *Client) exchange(ctx context.Context, subject string, body []byte, reply any) error {
-	message, err := c.conn.RequestWithContext(ctx, subject, body)
-	if err != nil {
-		return err
-	}
-	var failure events.Failure
-	if json.Unmarshal(message.Data, &failure) == nil && failure.Error != nil {
-		return failure.Error
-	}
-	if err := json.Unmarshal(message.Data, reply); err != nil {
-		return events.Errorf(events.Unavailable, "the reply on %s is not a daemon's: %s", subject, err)
-	}
-	return nil
-}
-
-// retry calls try until it succeeds, fails for good, or ctx ends.
-func (c *Client) retry(ctx context.Context, try func(context.Context) error) error {
-	return c.retryWith(ctx, firstPatience, try)
-}
-
-func (c *Client) retryWith(ctx context.Context, patience time.Duration, try func(context.Context) error) error {
-	pause := firstPause
-	var failure *events.Error
-	for ctx.Err() == nil {
-		attempt, cancel := context.WithTimeout(ctx, patience)
-		err := try(attempt)
-		timedOut := attempt.Err() != nil
-		cancel()
-		if err == nil {
-			return nil
+// exchange returns the function that makes one try at a request.
+func exchange[Reply any](c *Client, subject string, body []byte) func(context.Context) (Reply, error) {
+	return func(ctx context.Context) (reply Reply, err error) {
+		message, err := c.conn.RequestWithContext(ctx, subject, body)
+		if err != nil {
+			return reply, err
 		}
-		if timedOut {
-			patience = max(patience, min(2*patience, mostPatience))
+		var failure events.Failure
+		if json.Unmarshal(message.Data, &failure) == nil && failure.Error != nil {
+			return reply, failure.Error
 		}
-		// A try that the caller cut short says less than the one before it.
-		if failure == nil || !errors.Is(err, ctx.Err()) {
-			failure = translate(err)
+		if err := json.Unmarshal(message.Data, &reply); err != nil {
+			return reply, events.Errorf(events.Unavailable, "the reply on %s is not a daemon's: %s", subject, err)
 		}
-		if failure.Code != events.Unavailable || c.conn.IsClosed() {
-			return failure
-		}
-		select {
-		case <-time.After(pause):
-			pause = min(2*pause, longestPause)
-		case <-ctx.Done():
-		}
+		return reply, nil
 	}
-	if failure == nil {
-		return translate(ctx.Err())
-	}
-	return failure
 }
 
 // translate puts a failure of the transport in the protocol's terms.

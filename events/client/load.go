@@ -3,7 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
-	"time"
+	"errors"
 
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
@@ -31,18 +31,23 @@ func (c *Client) Load(ctx context.Context, machine string, request events.LoadRe
 	if err != nil {
 		return events.Loaded{}, err
 	}
-	var loaded events.Loaded
-	// Each try starts from the first part: a daemon that took over has none of them.
-	err = c.retryWith(ctx, firstPatience*time.Duration(len(parts)), func(ctx context.Context) error {
-		for _, part := range parts {
-			loaded = events.Loaded{}
-			if err := c.exchange(ctx, events.TopicLoad.Subject(token), part, &loaded); err != nil || !loaded.Staged {
-				return err
-			}
+	for {
+		loaded, err := c.sendParts(ctx, token, parts)
+		// A daemon that took over has none of the earlier parts.
+		if failure, ok := errors.AsType[*events.Error](err); !ok || failure.MissingPart == 0 {
+			return loaded, err
 		}
-		return events.Errorf(events.Unavailable, "the daemon lost a part of the load")
-	})
-	return loaded, err
+	}
+}
+
+func (c *Client) sendParts(ctx context.Context, token string, parts [][]byte) (loaded events.Loaded, err error) {
+	for _, part := range parts {
+		loaded, err = persist(ctx, c, resendInterval, exchange[events.Loaded](c, events.TopicLoad.Subject(token), part))
+		if err != nil || !loaded.Staged {
+			return loaded, err
+		}
+	}
+	return events.Loaded{}, events.Errorf(events.Unavailable, "the daemon took the last part of the load for an earlier one")
 }
 
 // split returns the bodies of a load's messages, each of at most limit bytes.

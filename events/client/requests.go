@@ -62,7 +62,7 @@ func (c *Client) Ping(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := c.exchange(ctx, events.MachinesSubject, body, new(events.Machines)); err != nil {
+	if _, err := exchange[events.Machines](c, events.MachinesSubject, body)(ctx); err != nil {
 		return translate(err)
 	}
 	return nil
@@ -71,15 +71,12 @@ func (c *Client) Ping(ctx context.Context) error {
 // OnEventClock reports whether the daemon takes its time from events and requests,
 // and not from the wall clock.
 func (c *Client) OnEventClock(ctx context.Context) (bool, error) {
-	var service micro.Ping
-	err := c.retry(ctx, func(ctx context.Context) error {
-		return c.exchange(ctx, micro.APIPrefix+".PING.leeway", nil, &service)
-	})
+	service, err := persist(ctx, c, resendInterval, exchange[micro.Ping](c, micro.APIPrefix+".PING.leeway", nil))
 	return service.Metadata["clock"] == "events", err
 }
 
-// quotePatience outlasts the daemon's own limit, as each try starts another search.
-const quotePatience = 35 * time.Second
+// quoteInterval is long, as each try starts another search.
+const quoteInterval = 10 * time.Second
 
 // Quote returns the earliest completion that the machine can promise for a new job
 // without moving a standing promise. It changes nothing, and reserves nothing.
@@ -93,16 +90,13 @@ func (c *Client) Quote(ctx context.Context, machine string, request events.Quote
 	if err != nil {
 		return quote, err
 	}
-	err = c.retryWith(ctx, quotePatience, func(ctx context.Context) error {
-		return c.exchange(ctx, events.TopicQuote.Subject(token), body, &quote)
-	})
-	return quote, err
+	return persist(ctx, c, quoteInterval, exchange[events.Quote](c, events.TopicQuote.Subject(token), body))
 }
 
 // Replan re-solves the machine's unstarted jobs, and returns the status after it
-// with the first page of its jobs. The request has no id: if an answer is lost,
-// the machine re-solves once more.
+// with the first page of its jobs.
 func (c *Client) Replan(ctx context.Context, machine string, request events.ReplanRequest) (events.Status, error) {
+	request.ID = idOrNew(request.ID)
 	return ask[events.Status](ctx, c, events.TopicReplan, machine, request)
 }
 

@@ -18,7 +18,7 @@ func (c *Client) Send(ctx context.Context, machine string, event events.Event) (
 	if err != nil {
 		return "", err
 	}
-	return out.id, c.retry(ctx, func(ctx context.Context) error { return c.store(ctx, out) })
+	return out.id, c.insist(ctx, func(ctx context.Context) error { return c.store(ctx, out) })
 }
 
 // Apply is [Client.Send], and then waits until the machine has applied the event.
@@ -43,7 +43,7 @@ func (c *Client) Apply(ctx context.Context, machine string, event events.Event) 
 		defer unsubscribe(subscription)
 	}
 	// A verdict can be lost with a connection. The machine answers a repeat again.
-	return out.id, c.retry(ctx, func(ctx context.Context) error {
+	return out.id, c.insist(ctx, func(ctx context.Context) error {
 		if err := c.store(ctx, out); err != nil {
 			return err
 		}
