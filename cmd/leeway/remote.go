@@ -77,8 +77,8 @@ func (r *remote) connect() error {
 	if err != nil {
 		return badInput(err)
 	}
-	conn, err := nats.Connect(address, append(options, nats.Name("leeway "+r.cmd.Name()), nats.ErrorHandler(r.noteRefusal),
-		nats.Timeout(greetingTimeout), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond), nats.ReconnectBufSize(-1))...)
+	conn, err := nats.Connect(address, append(append(client.ConnectOptions(), options...),
+		nats.Name("leeway "+r.cmd.Name()), nats.ErrorHandler(r.noteRefusal), nats.Timeout(greetingTimeout))...)
 	if errors.Is(err, nats.ErrAuthorization) {
 		return fmt.Errorf("the server at %s refused the login: check --user, and LEEWAY_PASSWORD or --password-file", shown)
 	}

@@ -39,13 +39,13 @@ type readerAnswer struct {
 
 func (s *Store) serveReaders() error {
 	subscription, err := s.conn.QueueSubscribe(config.ReadersPrefix+"*.*.>", "readers", func(request *nats.Msg) {
+		tokens := strings.Split(request.Subject, ".")
 		// Only the server can give a request such a reply subject, as it crosses accounts.
-		if !strings.HasPrefix(request.Reply, "_R_.") {
+		if !strings.HasPrefix(request.Reply, "_R_.") || len(tokens) < 4 {
 			return
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
-		tokens := strings.Split(request.Subject, ".")
 		info, err := s.vetReader(ctx, tokens[1], tokens[2], tokens[3], request.Data)
 		answer := readerAnswer{ConsumerInfo: info, Success: err == nil}
 		if err != nil && !errors.As(err, &answer.Error) {
