@@ -134,7 +134,7 @@ func (m *Machine) checkGuarantee(b blame) {
 		m.resolve(m.Breach.Alert, fmt.Sprintf("Every promise still open in plan %d is safe.", m.Plans))
 		m.Breach = breach{Replanned: m.Breach.Replanned}
 		return
-	case !broken,
+	case !broken, b.cause == events.CauseCalendar,
 		excess > 2*m.Breach.Excess && b != blame{},
 		m.firing[m.Breach.Alert].Severity != events.Critical && m.outlook().endangersDue():
 		m.alertBreach(m.outlook(), b)

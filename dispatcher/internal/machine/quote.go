@@ -56,7 +56,10 @@ func (q Inquiry) Answer(ctx context.Context) (events.Quote, error) {
 		return quote, err
 	}
 	quote.Promise, quote.SafeDue = line.Date(found.Promise), line.Date(found.Due)
-	quote.Explanation = fmt.Sprintf("The job can be promised for %s without moving another promise", line.Moment(found.Promise))
+	if q.task.Processing == 0 {
+		quote.Promise, quote.SafeDue = line.StartDate(found.Promise), line.StartDate(found.Due) // see endOf
+	}
+	quote.Explanation = fmt.Sprintf("The job can be promised for %s without moving another promise", line.Spell(quote.Promise))
 	if q.task.Due != plan.Never {
 		late := found.Promise - q.task.Due
 		if quote.Lateness = new(line.Units(late)); late > 0 {

@@ -97,7 +97,7 @@ func (m *Machine) jobStatus(j *job, o outlook) events.JobStatus {
 	if j.State == events.Done {
 		status.Completed = m.show(j.Ended, j.Stamps.Ended, m.date)
 	} else if !m.openEnded() {
-		status.WorstCompletion = m.date(o.worstOf(j))
+		status.WorstCompletion = m.endOf(j, o.worstOf(j), 0)
 	}
 	return status
 }

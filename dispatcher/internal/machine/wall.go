@@ -54,12 +54,21 @@ func (m *Machine) releaseOf(j *job) plan.Date {
 	return m.show(j.Release.Max, j.Stamps.Release, m.startDate)
 }
 func (m *Machine) dueOf(j *job) plan.Date     { return m.show(j.Due.Min, j.Stamps.Due, m.date) }
-func (m *Machine) promiseOf(j *job) plan.Date { return m.show(j.Promise, j.Stamps.Promise, m.date) }
+func (m *Machine) promiseOf(j *job) plan.Date { return m.endOf(j, j.Promise, j.Stamps.Promise) }
 func (m *Machine) startOf(j *job) plan.Date   { return m.show(j.Started, j.Stamps.Started, m.startDate) }
 
 func (m *Machine) spell(date plan.Date) string { return m.timeline().Spell(date) }
 func (m *Machine) moment(t plan.Time) string   { return m.timeline().Moment(t) }
 func (m *Machine) length(t plan.Time) string   { return m.timeline().Length(t) }
+
+// endOf shows a completion. A job that takes no time does not end when work stops on
+// Friday if it only comes on Monday, though those are one working time.
+func (m *Machine) endOf(j *job, t plan.Time, s stamp) plan.Date {
+	if j.Processing.Max+j.Setup == 0 && !m.matches(t, s) {
+		return m.startDate(t)
+	}
+	return m.show(t, s, m.date)
+}
 
 // stampFor returns the stamp of a time that the input at hand has brought.
 func (m *Machine) stampFor(t plan.Time, known stamp) stamp {
