@@ -17,7 +17,10 @@ func newServeCommand() *cobra.Command {
 
 FILE is loaded before any request is served. Everything is journalled before it
 is answered, so a restart goes on where the last run stopped, and loads FILE
-again only if it has changed. SIGTERM or Ctrl-C stops it cleanly.`,
+again only if it has changed. SIGTERM or Ctrl-C stops it cleanly.
+
+Of the daemons of one group on one NATS server or cluster, one is active and the
+others stand by. See docs/cluster.md.`,
 		Example: `  leeway serve examples/orders.csv
   leeway serve --data /var/lib/leeway --target on-time
   leeway serve --nats nats://127.0.0.1:4222`,
