@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,6 +27,8 @@ const (
 	groupPatience = 4 * listPatience
 )
 
+var errOverlap = errors.New("two groups overlap")
+
 // groupSubject is where a group lists only its own machines.
 func groupSubject(name string) string { return events.MachinesSubject + "." + name }
 
@@ -41,8 +44,8 @@ func claimMachines(ctx context.Context, lease *store.Lease, own config.Group) er
 		token, shared := sharedMachine(own, other.Group)
 		switch {
 		case shared && other.Active:
-			return fmt.Errorf("the groups %s (%s) and %s (%s) would both dispatch a machine such as %q: change --group-machines, or stop the daemons of %[3]s",
-				own.Name, strings.Join(own.Machines, ","), other.Name, strings.Join(other.Machines, ","), token)
+			return fmt.Errorf("%w: %s (%s) and %s (%s) would both dispatch a machine such as %q; change --group-machines, or stop the daemons of %[4]s",
+				errOverlap, own.Name, strings.Join(own.Machines, ","), other.Name, strings.Join(other.Machines, ","), token)
 		case shared:
 			if err := lease.Forget(ctx, other); err != nil {
 				return err

@@ -53,6 +53,10 @@ func (d *replica) run(ctx context.Context) error {
 			return err
 		}
 		err = d.holdLease(ctx, lease)
+		if errors.Is(err, errOverlap) {
+			lease.Withdraw()
+			return err
+		}
 		lease.Release()
 		if !errors.Is(err, errLapsed) {
 			return err
@@ -88,7 +92,7 @@ func (d *replica) holdLease(ctx context.Context, lease *store.Lease) error {
 		if ctx.Err() != nil {
 			break
 		}
-		if !isPassing(err) && d.store.Conn().IsConnected() {
+		if errors.Is(err, errOverlap) || !isPassing(err) && d.store.Conn().IsConnected() {
 			return err
 		}
 		d.options.Log.Warn().Err(err).Msg("cannot take over yet; will try again")

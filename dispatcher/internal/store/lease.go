@@ -177,3 +177,13 @@ func (l *Lease) Release() {
 		_ = l.write(context.Background(), vacant)
 	}
 }
+
+// Withdraw ends the lease of a group that must not run, and leaves no trace of it.
+// If the server cannot be told, the key expires.
+func (l *Lease) Withdraw() {
+	l.stop()
+	l.keeping.Wait()
+	own := l.leases.own
+	own.revision = l.revision
+	_ = l.Forget(context.Background(), own)
+}

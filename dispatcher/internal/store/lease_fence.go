@@ -11,7 +11,7 @@ func (j *Journal) CheckFence(ctx context.Context) error {
 	if j.store.embedded != nil {
 		return nil
 	}
-	later, err := j.store.journal.get(ctx, query{Seq: j.head + 1, NextFor: recordPrefix + j.machine})
+	later, err := j.store.journal.get(ctx, query{Seq: j.Head() + 1, NextFor: recordPrefix + j.machine})
 	if later != nil {
 		return errors.New("another daemon has written to the journal")
 	}
