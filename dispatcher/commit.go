@@ -13,16 +13,18 @@ import (
 )
 
 // commit journals the step, and only then sends its messages and its replies.
-func (o *owner) commit(ctx context.Context, served []*call) error {
+func (o *owner) commit(ctx context.Context) error {
 	change, outbox := o.machine.Commit()
-	if change != nil || o.cursor != o.journal.Cursor() || len(outbox.Alerts) > 0 {
+	if change != nil || o.cursor != o.journal.Cursor() || len(outbox.Alerts) > 0 || o.renewing {
 		if err := o.journal.Append(ctx, store.Record{Cursor: o.cursor, Change: change, Alerts: outbox.Alerts}); err != nil {
-			o.waiting = append(o.waiting, served...) // to fail with the rest
 			return err
 		}
-	} else if len(served) > 0 {
+	} else if len(o.served) > 0 {
 		if err := o.journal.CheckFence(ctx); err != nil {
-			o.waiting = append(o.waiting, served...)
+			return err
+		}
+	} else if len(o.served) > 0 {
+		if err := o.journal.CheckFence(ctx); err != nil {
 			return err
 		}
 	}
@@ -31,13 +33,30 @@ func (o *owner) commit(ctx context.Context, served []*call) error {
 	publishAll(o, events.TopicApplied, outbox.Applied)
 	publishAll(o, events.TopicRejected, outbox.Rejected)
 	publishAll(o, events.TopicDispatch, outbox.Decisions)
-	for _, c := range served {
+	if o.renewing {
+		o.snapshot(ctx)
+	}
+	for len(o.served) > 0 {
+		c := o.served[0]
+		o.served = o.served[1:]
 		c.finish(c.err)
 	}
+	o.served = nil
 	if change != nil {
 		o.logChange(change)
 	}
+	if o.journal.WantsSnapshot() {
+		o.snapshot(ctx)
+	}
 	return err
+}
+
+// snapshot must follow a commit. If it fails, only the next start is slower.
+func (o *owner) snapshot(ctx context.Context) {
+	o.renewing = false
+	if err := o.journal.Snapshot(ctx, o.machine.Snapshot()); err != nil && ctx.Err() == nil {
+		o.log.Warn().Err(err).Msg("cannot take a snapshot")
+	}
 }
 
 func publishAll[M any](o *owner, topic events.Topic, messages []M) {
@@ -65,7 +84,9 @@ func (o *owner) summarize(now time.Time) {
 	_, planning := o.machine.Pending()
 	if last := o.summary.Load(); last == nil || last.Planning != planning || now.Sub(o.summarized) > time.Second {
 		summary := o.machine.Summary()
-		o.summary.Store(&summary)
+		if o.summary.Swap(&summary) == nil {
+			o.shop.welcome(o)
+		}
 		o.summarized = now
 	}
 }

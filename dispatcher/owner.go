@@ -20,9 +20,6 @@ const (
 	maxQueue = 1024
 	// maxBatch bounds the events in one record.
 	maxBatch = 256
-	// linger keeps the owner of a machine that does not exist, so that a run of
-	// events for it does not replay their rejections once for each.
-	linger = 10 * time.Second
 )
 
 // An owner is the one goroutine that touches a machine.
@@ -35,17 +32,22 @@ type owner struct {
 	// summary is what a listing shows while the owner is too busy to answer. It is
 	// nil if the machine does not exist.
 	summary atomic.Pointer[events.Status]
+	// stranger counts against maxStrangers. The shop's lock guards it.
+	stranger bool
 
 	// machine and journal are nil before a replay, and after any doubt.
-	machine *machine.Machine
-	journal *store.Journal
-	cursor  uint64 // of the last event taken in, which may not be journalled yet
-	behind  bool   // there may be events after the cursor
-	ticked  bool   // the machine has been told the time since its replay
-	trouble backoff
+	machine  *machine.Machine
+	journal  *store.Journal
+	cursor   uint64    // of the last event taken in, which may not be journalled yet
+	behind   bool      // there may be events after the cursor
+	ticked   bool      // the machine has been told the time since its replay
+	heard    time.Time // the latest time that the machine was told
+	renewing bool      // the step is to end with a record and a snapshot
+	trouble  backoff
 
 	planner    planner
 	waiting    []*call
+	served     []*call // whose answers wait for the step's record
 	summarized time.Time
 	lastActive time.Time
 }
@@ -62,12 +64,13 @@ func newOwner(s *shop, token string) *owner {
 
 func (o *owner) run() {
 	defer o.planner.cancel()
+	defer o.shop.store.Report(o.token, nil)
 	timer := time.NewTimer(time.Hour)
 	defer timer.Stop()
 	draining := o.shop.draining
 	for {
 		o.takeCalls()
-		if err := o.step(o.shop.ctx); err != nil {
+		if err := contained(o.log, func() error { return o.step(o.shop.ctx) }); err != nil {
 			o.discard(err)
 		}
 		if o.finished(draining == nil) {
@@ -111,8 +114,12 @@ func (o *owner) step(ctx context.Context) error {
 	}
 	if o.machine == nil {
 		if time.Now().Before(o.trouble.until) {
-			o.failWaiting(errJournal)
+			o.failWaiting(o.outage())
 			return nil
+		}
+		// A replay would only end in the same failed write.
+		if err := o.shop.store.Writable(); err != nil {
+			return err
 		}
 		if err := o.replay(ctx); err != nil {
 			return err
@@ -124,13 +131,16 @@ func (o *owner) step(ctx context.Context) error {
 	now := time.Now()
 	o.install(now)
 	o.tick(now)
-	served := o.serve(now)
-	if err := o.commit(ctx, served); err != nil {
+	o.serve(now)
+	if err := o.commit(ctx); err != nil {
 		return err
 	}
 	o.schedule(time.Now())
 	o.summarize(now)
-	o.trouble = backoff{}
+	if o.trouble != (backoff{}) {
+		o.trouble = backoff{}
+		o.shop.store.Report(o.token, nil)
+	}
 	return nil
 }
 
@@ -141,22 +151,37 @@ func (o *owner) replay(ctx context.Context) error {
 		return err
 	}
 	o.machine, o.journal, o.cursor, o.ticked = m, journal, journal.Cursor(), false
+	o.heard = time.Time{}
 	o.summarize(time.Now())
 	return nil
 }
 
-var errJournal = events.Errorf(events.Unavailable, "the dispatcher cannot use its journal just now: try again")
+// outage is the answer of an owner that has thrown its machine away.
+func (o *owner) outage() error {
+	if err := o.shop.store.Writable(); err != nil {
+		return events.Errorf(events.Unavailable, "%v", err)
+	}
+	return events.Errorf(events.Unavailable, "the dispatcher cannot use this machine's journal just now: try again")
+}
 
 // discard throws the machine away, as it may be ahead of its journal or behind it.
 func (o *owner) discard(cause error) {
 	o.planner.cancel()
 	o.machine, o.journal, o.planner = nil, nil, planner{}
+	o.waiting, o.served, o.renewing = append(o.waiting, o.served...), nil, false
 	if o.shop.ctx.Err() != nil {
 		o.failWaiting(errStopping)
 		return
 	}
-	o.failWaiting(errJournal)
-	o.log.Error().Err(cause).Stringer("retry_in", o.trouble.fail(time.Now())).Msg("cannot use the store; will replay the journal")
+	if errors.Is(cause, errPanic) || errors.Is(cause, store.ErrDamaged) {
+		o.shop.store.Report(o.token, cause)
+	}
+	o.failWaiting(o.outage())
+	level := zerolog.ErrorLevel
+	if o.shop.store.Writable() != nil {
+		level = zerolog.DebugLevel // the store has said it once for all machines
+	}
+	o.log.WithLevel(level).Err(cause).Stringer("retry_in", o.trouble.fail(time.Now())).Msg("the step failed; will replay the journal")
 }
 
 func (o *owner) failWaiting(err error) {
@@ -177,10 +202,8 @@ func (o *owner) catchUp(ctx context.Context) error {
 			return err
 		case event == nil:
 			o.behind = false
-		case errors.Is(o.machine.Event(event.Stored, event.Subject, event.Body), machine.ErrNeedsPlan):
-			o.planner.holding = true
 		default:
-			o.cursor, o.lastActive = event.Seq, time.Now()
+			o.takeEvent(event, time.Now())
 		}
 	}
 	first := slices.IndexFunc(o.waiting, func(c *call) bool { return !c.placed })
@@ -200,36 +223,48 @@ func (o *owner) catchUp(ctx context.Context) error {
 	return nil
 }
 
+// takeEvent does not let the server's clock, or ours before a step back, carry the
+// machine into the future.
+func (o *owner) takeEvent(event *store.Message, now time.Time) {
+	stored := earliest(event.Stored, now)
+	if errors.Is(o.machine.Event(stored, event.Subject, event.Body), machine.ErrNeedsPlan) {
+		o.planner.holding = true
+		return
+	}
+	o.cursor, o.heard, o.lastActive = event.Seq, stored, now
+}
+
 // tick waits for the end of a backlog, which may hold the very event whose
 // absence a timer would report.
 func (o *owner) tick(now time.Time) {
 	if o.behind || !o.machine.Exists() {
 		return
 	}
+	o.heard = now
 	if at, ok := o.machine.Wake(); !o.ticked || ok && !at.After(now) || o.machine.IsAhead(now) {
 		o.machine.Tick(now)
 		o.ticked = true
 	}
 }
 
-// serve tries the calls whose turn has come, and returns those that are done.
-func (o *owner) serve(now time.Time) (served []*call) {
-	o.waiting = slices.DeleteFunc(o.waiting, func(c *call) bool {
+// serve tries the calls whose turn has come. Each is in one of the owner's lists at
+// every moment, so that it is answered once even after a panic.
+func (o *owner) serve(now time.Time) {
+	defer func() { o.waiting = slices.DeleteFunc(o.waiting, func(c *call) bool { return c == nil }) }()
+	for i, c := range o.waiting {
 		if c.abandoned != nil && c.abandoned() {
-			return true
+			o.waiting[i] = nil
+			continue
 		}
 		if o.planner.holding || o.behind && o.cursor < c.turn {
-			return false
+			continue
 		}
-		c.err = c.try(o, now, c.patient(now))
-		if errors.Is(c.err, machine.ErrNeedsPlan) {
+		if c.err = c.try(o, now, c.patient(now)); errors.Is(c.err, machine.ErrNeedsPlan) {
 			o.holdForPlan()
-			return false
+			continue
 		}
-		served = append(served, c)
-		return true
-	})
-	return served
+		o.served, o.waiting[i] = append(o.served, c), nil
+	}
 }
 
 // nextWake returns when to step though nothing comes, or the zero time.
@@ -269,19 +304,5 @@ func (o *owner) finished(draining bool) bool {
 	if draining {
 		return true
 	}
-	needless := o.machine != nil && !o.machine.Exists() && !o.behind && time.Since(o.lastActive) >= linger
-	return needless && o.shop.retire(o)
-}
-
-// A backoff spaces out the tries of something that keeps failing.
-type backoff struct {
-	delay time.Duration
-	until time.Time
-}
-
-// fail returns the delay before the next try.
-func (b *backoff) fail(now time.Time) time.Duration {
-	b.delay = min(max(2*b.delay, 20*time.Millisecond), 2*time.Second)
-	b.until = now.Add(b.delay)
-	return b.delay
+	return o.machine != nil && !o.machine.Exists() && !o.behind && o.shop.retire(o)
 }

@@ -15,13 +15,17 @@ import (
 const (
 	quietTime   = 50 * time.Millisecond
 	maxPostpone = time.Second
+	// maxStale is how many solves in a row events may spoil, before they have to wait.
+	maxStale = 3
 )
 
 // A planner is an owner's account of its machine's pending solve.
 type planner struct {
 	// holding keeps all input back until the plan is in. Under the events clock
-	// that makes the outcome independent of how long a solve takes.
+	// that makes the outcome independent of how long a solve takes. Under either
+	// clock it keeps a steady flow of events from starving the plan.
 	holding bool
+	stale   int // solves given up since the last plan
 
 	ticket  machine.Ticket
 	since   time.Time // when the solve became pending; zero if none is
@@ -50,6 +54,12 @@ func (p *planner) cancel() {
 	p.stop, p.solved, p.result, p.since, p.startAt = nil, nil, nil, time.Time{}, time.Time{}
 }
 
+func (p *planner) spoil() {
+	if p.stale++; p.stale >= maxStale {
+		p.holding = true
+	}
+}
+
 func (o *owner) holdForPlan() {
 	if _, pending := o.machine.Pending(); pending && o.shop.settings.EventClock {
 		o.planner.holding = true
@@ -62,7 +72,7 @@ func (o *owner) schedule(now time.Time) {
 	ticket, pending := o.machine.Pending()
 	if !pending {
 		p.cancel()
-		p.holding = false
+		p.holding, p.stale = false, 0
 		return
 	}
 	if p.stop != nil {
@@ -70,6 +80,7 @@ func (o *owner) schedule(now time.Time) {
 			return
 		}
 		p.cancel()
+		p.spoil()
 	}
 	if p.since.IsZero() {
 		p.since, p.changed = now, now
@@ -100,16 +111,17 @@ func (o *owner) startSolve() {
 	problem, solved := o.machine.Problem(), make(chan *solution, 1)
 	o.planner.stop, o.planner.solved, o.planner.startAt = stop, solved, time.Time{}
 	o.shop.running.Go(func() {
-		select {
-		case o.shop.cores <- struct{}{}:
-			defer func() { <-o.shop.cores }()
-		case <-ctx.Done():
-			return
-		}
-		began := time.Now()
-		plan, err := o.shop.solve(ctx, problem)
+		result := solution{jobs: len(problem.Jobs)}
+		o.shop.lanes.run(ctx, func(ctx context.Context) {
+			began := time.Now()
+			result.err = contained(o.log, func() (err error) {
+				result.plan, err = o.shop.solve(ctx, problem)
+				return err
+			})
+			result.took = time.Since(began)
+		})
 		if ctx.Err() == nil {
-			solved <- &solution{plan: plan, err: err, jobs: len(problem.Jobs), took: time.Since(began)}
+			solved <- &result
 		}
 	})
 }
@@ -127,15 +139,20 @@ func (o *owner) install(now time.Time) {
 	}
 	p.cancel()
 	if ticket, pending := o.machine.Pending(); !pending || ticket != p.ticket {
+		p.spoil()
 		return
 	}
 	if result.err != nil {
 		o.log.Error().Err(result.err).Stringer("retry_in", p.failing.fail(now)).Msg("cannot plan")
 		o.failEndlessWaits(events.Errorf(events.Unavailable, "the machine cannot be planned: %v", result.err))
+		p.holding, p.stale = p.holding && o.shop.settings.EventClock, 0
 		return
 	}
+	if o.behind && !o.heard.IsZero() && !o.machine.IsAhead(o.heard) {
+		now = o.heard // no timer may overtake the events that were held back
+	}
 	o.machine.Install(now, p.ticket, result.plan)
-	p.holding, p.failing = false, backoff{}
+	p.holding, p.stale, p.failing = false, 0, backoff{}
 	o.log.Info().Int("jobs", result.jobs).Stringer("took", result.took.Round(10*time.Microsecond)).Msg("planned")
 }
 

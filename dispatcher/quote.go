@@ -42,7 +42,12 @@ func (s *shop) answer(inquiry machine.Inquiry) (events.Quote, error) {
 	select {
 	case s.quoteCores <- struct{}{}:
 		defer func() { <-s.quoteCores }()
-		if quote, err := inquiry.Answer(ctx); ctx.Err() == nil {
+		var quote events.Quote
+		err := contained(s.log, func() (err error) {
+			quote, err = inquiry.Answer(ctx)
+			return err
+		})
+		if ctx.Err() == nil {
 			return quote, err
 		}
 	case <-ctx.Done():

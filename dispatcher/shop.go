@@ -39,7 +39,7 @@ type shop struct {
 	log      zerolog.Logger
 	watch    *store.Watch
 	solve    solveFunc
-	cores    chan struct{} // one token for each solve that runs
+	lanes    lanes
 	readers  errgroup.Group
 
 	// Quotes have tokens of their own, so that no solve queues behind them.
@@ -53,21 +53,25 @@ type shop struct {
 	running  sync.WaitGroup
 	closing  sync.Once
 
-	mu     sync.Mutex
-	owners map[string]*owner
-	closed bool
+	mu        sync.Mutex
+	owners    map[string]*owner
+	strangers int
+	closed    bool
+	// overlooked tells the keeper of an event for which no owner could be started.
+	overlooked chan struct{}
 }
 
 func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 	s := &shop{
-		store:    st,
-		cfg:      cfg,
-		settings: settings.Of(cfg, ""),
-		log:      options.Log,
-		solve:    options.solve,
-		cores:    make(chan struct{}, runtime.GOMAXPROCS(0)),
-		draining: make(chan struct{}),
-		owners:   map[string]*owner{},
+		store:      st,
+		cfg:        cfg,
+		settings:   settings.Of(cfg, ""),
+		log:        options.Log,
+		solve:      options.solve,
+		lanes:      newLanes(runtime.GOMAXPROCS(0)),
+		overlooked: make(chan struct{}, 1),
+		draining:   make(chan struct{}),
+		owners:     map[string]*owner{},
 	}
 	if s.solve == nil {
 		s.solve = solver.Solve
@@ -75,7 +79,7 @@ func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 	s.ctx, s.abort = context.WithCancel(context.Background())
 	s.readers.SetLimit(maxReaders)
 	s.quotes.SetLimit(maxQuotes)
-	s.quoteCores = make(chan struct{}, max(cap(s.cores)/2, 1))
+	s.quoteCores = make(chan struct{}, max(runtime.GOMAXPROCS(0)/2, 1))
 	return s
 }
 
@@ -89,12 +93,15 @@ func (s *shop) open(ctx context.Context) error {
 	tokens = slices.DeleteFunc(tokens, func(token string) bool { return !s.cfg.Group.Owns(token) })
 	owners := make([]*owner, len(tokens))
 	replays, replayCtx := errgroup.WithContext(ctx)
-	replays.SetLimit(2 * cap(s.cores))
+	replays.SetLimit(2 * runtime.GOMAXPROCS(0))
 	for i, token := range tokens {
-		owners[i] = newOwner(s, token)
 		replays.Go(func() error {
-			if err := owners[i].replay(replayCtx); err != nil {
+			o := newOwner(s, token)
+			if err := contained(o.log, func() error { return o.replay(replayCtx) }); err != nil {
 				return fmt.Errorf("machine %q: %w", token, err)
+			}
+			if o.machine.Exists() {
+				owners[i] = o
 			}
 			return nil
 		})
@@ -103,9 +110,14 @@ func (s *shop) open(ctx context.Context) error {
 		return err
 	}
 	s.mu.Lock()
-	for _, o := range owners {
-		s.start(o)
+	for i, o := range owners {
+		if o != nil {
+			s.start(o)
+		} else {
+			s.notify(tokens[i])
+		}
 	}
+	s.running.Go(s.keep)
 	s.mu.Unlock()
 	s.watch, err = s.store.Watch(ctx, upTo, s.announce)
 	return err
@@ -143,26 +155,6 @@ func (s *shop) start(o *owner) {
 	s.running.Go(o.run)
 }
 
-// ownerOf needs the lock. It starts an owner for any token, as only the journal
-// and the events can tell whether there is such a machine.
-func (s *shop) ownerOf(token string) *owner {
-	if s.owners[token] == nil {
-		s.start(newOwner(s, token))
-	}
-	return s.owners[token]
-}
-
-// retire removes an owner, unless something has just come for it.
-func (s *shop) retire(o *owner) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if len(o.inbox) > 0 || len(o.news) > 0 {
-		return false
-	}
-	delete(s.owners, o.token)
-	return true
-}
-
 // submit hands a call to the machine's owner, or fails it. It never blocks.
 func (s *shop) submit(token string, c *call) {
 	if err := s.enqueue(token, c); err != nil {
@@ -179,8 +171,12 @@ func (s *shop) enqueue(token string, c *call) error {
 	if !s.cfg.Group.Owns(token) {
 		return events.Errorf(events.UnknownMachine, "the machine %q is not among those of the group %s", token, s.cfg.Group.Name)
 	}
+	o := s.ownerOf(token)
+	if o == nil {
+		return errBusy
+	}
 	select {
-	case s.ownerOf(token).inbox <- c:
+	case o.inbox <- c:
 		return nil
 	default:
 		return errBusy
@@ -200,10 +196,19 @@ func (s *shop) announce(subject string, seq uint64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.closed {
-		select {
-		case s.ownerOf(token).news <- struct{}{}:
-		default:
-		}
+		s.notify(token)
+	}
+}
+
+// notify needs the lock.
+func (s *shop) notify(token string) {
+	news := s.overlooked
+	if o := s.ownerOf(token); o != nil {
+		news = o.news
+	}
+	select {
+	case news <- struct{}{}:
+	default:
 	}
 }
 
@@ -225,8 +230,16 @@ func (s *shop) skip(subject string, seq uint64) {
 
 // read runs a slow read beside the owners, and answers with its result.
 func read[T any](s *shop, result func(context.Context) (T, error), answer func(T, error)) {
-	if !s.readers.TryGo(func() error { answer(result(s.ctx)); return nil }) {
-		var none T
-		answer(none, errBusy)
+	var value T
+	work := func() error {
+		err := contained(s.log, func() (err error) {
+			value, err = result(s.ctx)
+			return err
+		})
+		answer(value, err)
+		return nil
+	}
+	if !s.readers.TryGo(work) {
+		answer(value, errBusy)
 	}
 }

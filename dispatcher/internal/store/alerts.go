@@ -20,10 +20,10 @@ func (j *Journal) SendAlerts(ctx context.Context) error {
 		alert := j.unsent[0]
 		body, err := json.Marshal(alert)
 		if err == nil {
-			_, err = j.store.js.Publish(ctx, events.TopicAlerts.Subject(j.machine), body, jetstream.WithMsgID(alertKey(alert)))
+			_, err = j.store.put(ctx, events.TopicAlerts.Subject(j.machine), body, jetstream.WithMsgID(alertKey(alert)))
 		}
 		if err != nil {
-			return fmt.Errorf("publishing alert %s: %w", alert.ID, plainly(err))
+			return fmt.Errorf("publishing alert %s: %w", alert.ID, err)
 		}
 	}
 	return nil

@@ -76,6 +76,8 @@ func serverSettings(options Options) (*server.Options, error) {
 		StoreDir:   options.Dir,
 		SyncAlways: true,
 		NoSigs:     true,
+
+		JetStreamMaxStore: unlimitedStore,
 	}
 	if options.MQTT != "" {
 		if settings.MQTT.Host, settings.MQTT.Port, err = splitAddress(options.MQTT); err != nil {

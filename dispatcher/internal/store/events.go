@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -41,27 +40,32 @@ func (s *Store) Machines(ctx context.Context) (tokens []string, upTo uint64, err
 	if upTo, err = s.endOfEvents(ctx); err != nil {
 		return nil, 0, err
 	}
-	found := map[string]bool{}
+	tokens = s.mark.machines() // in case a whole journal is gone
 	for prefix, from := range map[string]stream{events.EventsPrefix: s.events, recordPrefix: s.journal} {
 		subjects, err := from.subjects(ctx, prefix+">")
 		if err != nil {
 			return nil, 0, err
 		}
-		for subject := range subjects {
-			if token, _, _ := strings.Cut(strings.TrimPrefix(subject, prefix), "."); events.CheckToken(token) == nil {
-				found[token] = true
-			}
+		tokens = append(tokens, tokensOf(subjects, prefix)...)
+	}
+	slices.Sort(tokens)
+	return slices.Compact(tokens), upTo, nil
+}
+
+// tokensOf returns the machine of each subject that has the prefix.
+func tokensOf(subjects map[string]uint64, prefix string) (tokens []string) {
+	for subject := range subjects {
+		rest, found := strings.CutPrefix(subject, prefix)
+		if token, _, _ := strings.Cut(rest, "."); found && events.CheckToken(token) == nil {
+			tokens = append(tokens, token)
 		}
 	}
-	return slices.Sorted(maps.Keys(found)), upTo, nil
+	return tokens
 }
 
 func (s *Store) endOfEvents(ctx context.Context) (uint64, error) {
-	info, err := s.events.Info(ctx)
-	if err != nil {
-		return 0, fmt.Errorf("reading %s: %w", eventsStream, err)
-	}
-	return info.State.LastSeq, nil
+	state, err := s.events.state(ctx)
+	return state.LastSeq, err
 }
 
 // A Watch announces each new event of any machine.

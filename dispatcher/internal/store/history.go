@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"iter"
 
 	"github.com/leeway-scheduling/leeway/events"
@@ -18,7 +19,8 @@ type PastEntry struct {
 }
 
 // History yields the machine's entries, the newest first: those before a place,
-// or if that is zero, those up to the record head. An error ends it.
+// or if that is zero, those up to the record head. It ends where retention has
+// cut the journal, or with an error.
 func (s *Store) History(ctx context.Context, machine string, head, before uint64) iter.Seq2[PastEntry, error] {
 	if before != 0 {
 		head = max(before>>entryBits, 1)
@@ -26,6 +28,9 @@ func (s *Store) History(ctx context.Context, machine string, head, before uint64
 	return func(yield func(PastEntry, error) bool) {
 		for seq := head; seq != 0; {
 			stored, err := s.recordOf(ctx, machine, seq)
+			if errors.Is(err, errExpired) {
+				return
+			}
 			if err != nil {
 				yield(PastEntry{}, err)
 				return
@@ -40,7 +45,7 @@ func (s *Store) History(ctx context.Context, machine string, head, before uint64
 					return
 				}
 			}
-			seq = stored.Previous
+			seq = stored.Follows.Seq
 		}
 	}
 }
@@ -51,7 +56,8 @@ func (s *Store) recordOf(ctx context.Context, machine string, seq uint64) (envel
 		return envelope{}, err
 	}
 	if message == nil || message.Seq != seq {
-		return envelope{}, events.Errorf(events.BadRequest, `before: expected the "before" of an earlier page of this machine's history`)
+		astray := events.Errorf(events.BadRequest, `before: expected the "before" of an earlier page of this machine's history`)
+		return envelope{}, s.journal.missing(ctx, seq, astray)
 	}
-	return s.decode(ctx, message)
+	return s.records().decode(ctx, message)
 }

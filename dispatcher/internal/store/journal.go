@@ -10,13 +10,15 @@ import (
 	"github.com/leeway-scheduling/leeway/events"
 )
 
-// JournalPrefix begins the journal's subjects. They lie outside leeway.>, so that
-// a client that is given all of that cannot write them.
+// JournalPrefix begins the subjects of records and snapshots. They lie outside
+// leeway.>, so that a client that is given all of that cannot write them.
 const JournalPrefix = "leeway-journal."
 
 const (
-	recordPrefix = JournalPrefix + "records."
-	chunkPrefix  = JournalPrefix + "chunks."
+	recordPrefix        = JournalPrefix + "records."
+	chunkPrefix         = JournalPrefix + "chunks."
+	snapshotPrefix      = JournalPrefix + "snapshots."
+	snapshotChunkPrefix = JournalPrefix + "snapshot-chunks."
 )
 
 // A Record is one step of a machine.
@@ -35,41 +37,86 @@ type Record struct {
 type Journal struct {
 	store   *Store
 	machine string
-	head    uint64
+	head    link
 	cursor  uint64
 	unsent  []events.Alert
+	// The costs of replaying the last snapshot, and the records after it.
+	snapshotCost, tailCost int
 }
 
-// Replay passes the machine's changes to apply, the oldest first, and returns its
-// journal. A machine that has none gets an empty one, of which nothing is stored.
+// Replay passes apply the machine's newest sound snapshot and the changes after it,
+// and returns its journal. A machine that has none gets an empty one, of which
+// nothing is stored.
 func (s *Store) Replay(ctx context.Context, token string, apply func(machine.Change) error) (*Journal, error) {
 	j := &Journal{store: s, machine: token}
-	for {
-		message, err := s.journal.get(ctx, query{Seq: j.head + 1, NextFor: recordPrefix + token})
+	if err := j.replay(ctx, apply); err != nil {
+		return nil, err
+	}
+	return j, j.dropSentAlerts(ctx)
+}
+
+func (j *Journal) replay(ctx context.Context, apply func(machine.Change) error) error {
+	known := j.store.mark.headOf(j.machine)
+	if err := j.restore(ctx, apply); err != nil {
+		return err
+	}
+	for records := j.store.records(); ; {
+		message, err := records.get(ctx, query{Seq: j.head.Seq + 1, NextFor: recordPrefix + j.machine})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if message == nil {
-			return j, j.dropSentAlerts(ctx)
+			return j.checkEnd(ctx, known)
 		}
-		stored, err := s.decode(ctx, message)
+		stored, err := records.decode(ctx, message)
+		if err == nil {
+			err = stored.mustFollow(j.head)
+		}
+		if err == nil && stored.Change != nil {
+			err = apply(*stored.Change)
+		}
 		if err != nil {
-			return nil, err
+			return err
 		}
-		if stored.Previous != j.head {
-			return nil, damaged(message.Seq, fmt.Errorf("it follows record %d, which is missing", stored.Previous))
-		}
-		if stored.Change != nil {
-			if err := apply(*stored.Change); err != nil {
-				return nil, err
-			}
-		}
-		j.head, j.cursor, j.unsent = message.Seq, stored.Cursor, stored.Alerts
+		j.advance(stored)
 	}
 }
 
+func (e envelope) mustFollow(head link) error {
+	switch {
+	case e.Follows.Seq != head.Seq:
+		return damaged("record %d follows record %d, which is missing, and no sound snapshot covers it", e.self.Seq, e.Follows.Seq)
+	case e.Follows != head:
+		return damaged("record %d follows another record %d than the one that is there", e.self.Seq, head.Seq)
+	}
+	return nil
+}
+
+// checkEnd refuses a chain that is whole, but ends too soon or has outrun its events.
+func (j *Journal) checkEnd(ctx context.Context, known link) error {
+	if j.head.Seq < known.Seq || j.head.Seq == known.Seq && j.head != known {
+		return damaged("the journal ends at record %d, and had reached %d (%.8s)", j.head.Seq, known.Seq, known.Sum)
+	}
+	if j.cursor > j.store.mark.endOfEvents().Seq {
+		end, err := j.store.endOfEvents(ctx)
+		if err != nil {
+			return err
+		}
+		if j.cursor > end {
+			return damaged("the journal has taken in event %d, and the events end at %d", j.cursor, end)
+		}
+	}
+	j.store.mark.raiseHead(j.machine, j.head)
+	return nil
+}
+
+func (j *Journal) advance(stored envelope) {
+	j.head, j.cursor, j.unsent = stored.self, stored.Cursor, stored.Alerts
+	j.tailCost += stored.size + readCost
+}
+
 // Head returns the sequence of the last record, or zero.
-func (j *Journal) Head() uint64 { return j.head }
+func (j *Journal) Head() uint64 { return j.head.Seq }
 
 // Cursor returns the cursor of the last record.
 func (j *Journal) Cursor() uint64 { return j.cursor }
@@ -80,14 +127,15 @@ func (j *Journal) Append(ctx context.Context, record Record) error {
 	if err := j.SendAlerts(ctx); err != nil {
 		return err
 	}
-	body, err := j.store.encode(ctx, j.machine, envelope{Format: format, Previous: j.head, Record: record})
-	if err != nil {
-		return fmt.Errorf("writing the journal: %w", plainly(err))
+	stored := envelope{Follows: j.head, Record: record}
+	body, err := j.store.records().encode(ctx, j.machine, &stored)
+	if err == nil {
+		stored.self.Seq, err = j.store.put(ctx, recordPrefix+j.machine, body, jetstream.WithExpectLastSequencePerSubject(j.head.Seq))
 	}
-	ack, err := j.store.js.Publish(ctx, recordPrefix+j.machine, body, jetstream.WithExpectLastSequencePerSubject(j.head))
 	if err != nil {
-		return fmt.Errorf("writing the journal: %w", plainly(err))
+		return fmt.Errorf("writing the journal: %w", err)
 	}
-	j.head, j.cursor, j.unsent = ack.Sequence, record.Cursor, record.Alerts
+	j.advance(stored)
+	j.store.mark.raiseHead(j.machine, j.head)
 	return nil
 }

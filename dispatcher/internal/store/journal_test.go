@@ -55,6 +55,17 @@ func write(t *testing.T, s *Store, records ...Record) *Journal {
 	return journal
 }
 
+// publish stores so many events of a machine, and returns the last sequence.
+func publish(t *testing.T, s *Store, token string, count int) (seq uint64) {
+	t.Helper()
+	for i := range count {
+		ack, err := s.js.Publish(t.Context(), events.EventSubject(token, events.Release), fmt.Appendf(nil, "event-%d;", i))
+		check(t, err)
+		seq = ack.Sequence
+	}
+	return seq
+}
+
 func TestOnlyOneWriterWins(t *testing.T) {
 	s := open(t)
 	stale := write(t, s, noting("a"))
@@ -76,7 +87,7 @@ func TestRecordAboveThePayloadLimit(t *testing.T) {
 	for noise.Len() < 3*s.MaxBody() {
 		fmt.Fprintf(&noise, "%x", random.Uint64())
 	}
-	write(t, s, noting("a"), noting(noise.String()), Record{Cursor: 7})
+	write(t, s, noting("a"), noting(noise.String()), Record{Cursor: publish(t, s, "m", 7)})
 	journal, texts, err := replay(t.Context(), s)
 	check(t, err)
 	if texts != "a"+noise.String() || journal.Cursor() != 7 {

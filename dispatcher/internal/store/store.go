@@ -1,10 +1,12 @@
 // Package store is where the daemon keeps things: a NATS server, embedded or
-// joined, with one stream each for the events, the journal and the alerts.
+// joined, with one stream each for the events, the journal, the snapshots and the alerts.
 package store
 
 import (
 	"context"
 	"errors"
+	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -14,8 +16,9 @@ import (
 )
 
 const (
-	eventsStream  = "LEEWAY_EVENTS"
-	journalStream = "LEEWAY_JOURNAL"
+	eventsStream   = "LEEWAY_EVENTS"
+	journalStream  = "LEEWAY_JOURNAL"
+	snapshotStream = "LEEWAY_SNAPSHOTS"
 
 	// patience bounds each exchange with the server.
 	patience = 10 * time.Second
@@ -32,7 +35,13 @@ type Store struct {
 	closed   chan struct{}
 	js       jetstream.JetStream
 
-	events, journal, alerts stream
+	events, journal, snapshotted, alerts stream
+
+	mark        mark
+	disk        *disk // nil when a server was joined
+	condition   condition
+	lastRefusal atomic.Int64 // when a write last failed, in Unix nanoseconds
+	stopPatrol  func()
 }
 
 // Open starts or joins the server, and creates the streams that it lacks.
@@ -42,6 +51,9 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	if err == nil {
 		err = s.openStreams(ctx)
 	}
+	if err == nil {
+		err = s.onceFormed(ctx, s.startPatrol)
+	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -49,10 +61,19 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 }
 
 func (s *Store) openStreams(ctx context.Context) (err error) {
+	if s.embedded != nil {
+		s.disk = newDisk(s.embedded.server, s.options)
+		if err := s.mark.load(s.options.Dir); err != nil {
+			return err
+		}
+	}
 	if s.events, err = s.openStream(ctx, eventsStream, events.EventsPrefix+">"); err != nil {
 		return err
 	}
-	if s.journal, err = s.openStream(ctx, journalStream, JournalPrefix+">"); err != nil {
+	if s.journal, err = s.openStream(ctx, journalStream, recordPrefix+">", chunkPrefix+">"); err != nil {
+		return err
+	}
+	if s.snapshotted, err = s.openStream(ctx, snapshotStream, snapshotPrefix+">", snapshotChunkPrefix+">"); err != nil {
 		return err
 	}
 	s.alerts, err = s.openStream(ctx, events.AlertsStream, events.TopicAlerts.Subject(events.AnyMachine))
@@ -73,6 +94,9 @@ func (s *Store) Closed() <-chan struct{} { return s.closed }
 
 // Close sends what is buffered, and stops the embedded server.
 func (s *Store) Close() error {
+	if s.stopPatrol != nil {
+		s.stopPatrol()
+	}
 	if s.conn != nil {
 		if s.conn.IsConnected() {
 			_ = s.conn.FlushTimeout(time.Second) // all that must last has been acknowledged
@@ -86,10 +110,34 @@ func (s *Store) Close() error {
 	return nil
 }
 
+// put returns a message's sequence once it is stored.
+func (s *Store) put(ctx context.Context, subject string, body []byte, options ...jetstream.PublishOpt) (uint64, error) {
+	if err := s.Writable(); err != nil {
+		return 0, err
+	}
+	ack, err := s.js.Publish(ctx, subject, body, options...)
+	if err == nil {
+		s.condition.set(&s.condition.unwritten, nil)
+		return ack.Sequence, nil
+	}
+	if err = plainly(err); ctx.Err() == nil && !isFenced(err) {
+		s.lastRefusal.Store(time.Now().UnixNano())
+		s.condition.set(&s.condition.unwritten, fmt.Errorf("the last write failed: %w", err))
+	}
+	return 0, err
+}
+
+// isFenced reports whether a write lost to another writer's, which is no fault of the store.
+func isFenced(err error) bool {
+	const anotherInFlight = 10164
+	refusal, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && (refusal.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || refusal.ErrorCode == anotherInFlight)
+}
+
 // plainly names the real cause of a full reconnect buffer, as we keep none.
 func plainly(err error) error {
 	if errors.Is(err, nats.ErrReconnectBufExceeded) {
-		return errors.New("not connected to the NATS server")
+		return errNotConnected
 	}
 	return err
 }

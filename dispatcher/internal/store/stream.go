@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"strconv"
 	"time"
 
@@ -25,8 +26,9 @@ type Message struct {
 // and fails on headers that it cannot parse: either would block a machine for good.
 type stream struct {
 	jetstream.Stream
-	conn *nats.Conn
-	name string
+	store *Store
+	conn  *nats.Conn
+	name  string
 	// direct reads are faster, but on a replicated stream they may lag.
 	direct   bool
 	patience time.Duration
@@ -34,9 +36,10 @@ type stream struct {
 
 // A query selects one message.
 type query struct {
-	Seq     uint64 `json:"seq,omitempty"`
-	NextFor string `json:"next_by_subj,omitempty"`
-	LastFor string `json:"last_by_subj,omitempty"`
+	Seq     uint64    `json:"seq,omitempty"`
+	NextFor string    `json:"next_by_subj,omitempty"`
+	LastFor string    `json:"last_by_subj,omitempty"`
+	Since   time.Time `json:"start_time,omitzero"`
 }
 
 // formingTime is how long a cluster may take to elect its leaders.
@@ -64,7 +67,7 @@ func (s *Store) onceFormed(ctx context.Context, step func(context.Context) error
 		try, cancel := context.WithTimeout(ctx, 2*time.Second) // a cluster with no leader is silent
 		err := step(try)
 		cancel()
-		if err == nil || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) || time.Now().After(deadline) {
+		if err == nil || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) || errors.Is(err, ErrDamaged) || time.Now().After(deadline) {
 			return err
 		}
 		if !told {
@@ -79,13 +82,13 @@ func (s *Store) onceFormed(ctx context.Context, step func(context.Context) error
 }
 
 // openStream leaves a stream that exists as its operator has set it up.
-func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, error) {
+func (s *Store) openStream(ctx context.Context, name string, subjects ...string) (stream, error) {
 	var opened jetstream.Stream
 	err := s.onceFormed(ctx, func(ctx context.Context) (err error) {
 		if opened, err = s.js.Stream(ctx, name); errors.Is(err, jetstream.ErrStreamNotFound) {
 			opened, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
 				Name:        name,
-				Subjects:    []string{subjects},
+				Subjects:    subjects,
 				Storage:     jetstream.FileStorage,
 				Discard:     jetstream.DiscardNew,
 				Replicas:    s.Replicas(),
@@ -101,11 +104,32 @@ func (s *Store) openStream(ctx context.Context, name, subjects string) (stream, 
 		return stream{}, fmt.Errorf("cannot open the stream %s: %w", name, err)
 	}
 	config := opened.CachedInfo().Config
-	return stream{Stream: opened, conn: s.conn, name: name, patience: s.patience(), direct: config.AllowDirect && config.Replicas <= 1 && !s.clustered()}, nil
+	return stream{Stream: opened, store: s, conn: s.conn, name: name, patience: s.patience(), direct: config.AllowDirect && config.Replicas <= 1 && !s.clustered()}, nil
 }
 
 // get returns nil if there is no such message.
 func (s stream) get(ctx context.Context, q query) (*Message, error) {
+	message, err := s.read(ctx, q)
+	if doubt := s.store.trusted(); doubt != nil {
+		return nil, doubt
+	}
+	return message, err
+}
+
+// walk yields the messages on some subjects, the oldest first. An error ends it.
+func (s stream) walk(ctx context.Context, filter string) iter.Seq2[*Message, error] {
+	return func(yield func(*Message, error) bool) {
+		for after := uint64(0); ; {
+			message, err := s.get(ctx, query{Seq: after + 1, NextFor: filter})
+			if message == nil && err == nil || !yield(message, err) || err != nil {
+				return
+			}
+			after = message.Seq
+		}
+	}
+}
+
+func (s stream) read(ctx context.Context, q query) (*Message, error) {
 	ctx, cancel := context.WithTimeout(ctx, s.patience)
 	defer cancel()
 	request, err := json.Marshal(q)
@@ -162,11 +186,33 @@ func (s stream) getFromLeader(ctx context.Context, request []byte) (*Message, er
 	return answer.Message, nil
 }
 
+// state asks through a handle of its own, as a handle keeps its last answer unguarded.
+func (s stream) state(ctx context.Context) (jetstream.StreamState, error) {
+	handle, err := s.store.js.Stream(ctx, s.name)
+	if err != nil {
+		return jetstream.StreamState{}, fmt.Errorf("reading %s: %w", s.name, plainly(err))
+	}
+	return handle.CachedInfo().State, nil
+}
+
+// wholeState refuses a stream with holes, which retention never makes.
+func (s stream) wholeState(ctx context.Context) (jetstream.StreamState, error) {
+	state, err := s.state(ctx)
+	if span := state.LastSeq + 1 - state.FirstSeq; state.Msgs > 0 && state.Msgs < span {
+		return state, damaged("%s lacks %d of its messages %d to %d", s.name, span-state.Msgs, state.FirstSeq, state.LastSeq)
+	}
+	return state, err
+}
+
 // subjects returns those that match the filter and hold a message.
 func (s stream) subjects(ctx context.Context, filter string) (map[string]uint64, error) {
-	info, err := s.Info(ctx, jetstream.WithSubjectFilter(filter))
+	var info *jetstream.StreamInfo
+	handle, err := s.store.js.Stream(ctx, s.name)
+	if err == nil {
+		info, err = handle.Info(ctx, jetstream.WithSubjectFilter(filter))
+	}
 	if err != nil {
-		return nil, fmt.Errorf("listing %s: %w", s.name, err)
+		return nil, fmt.Errorf("listing %s: %w", s.name, plainly(err))
 	}
 	return info.State.Subjects, nil
 }
