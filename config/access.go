@@ -189,9 +189,6 @@ func (a Access) ownPassword() (string, error) {
 	if i := slices.IndexFunc(a.Users, func(u User) bool { return u.Name == a.User }); i >= 0 {
 		secret = cmp.Or(secret, a.Users[i].Password)
 	}
-	if !secret.given() {
-		return "", fmt.Errorf("expected in %s or --%s", passwordVariable, passwordFileKey)
-	}
 	return secret.Read()
 }
 

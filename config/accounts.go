@@ -106,6 +106,7 @@ func (b *block) account(u User, password string) {
 	}
 	// Where a consumer delivers is in the request's body, which no permission sees.
 	b.nest("mappings {", "}", func() {
+		b.line("%s: %s", quoted("$JS.API.STREAM.INFO."+events.AlertsStream), quoted(ReadersPrefix+u.Name+".STREAM.INFO"))
 		for _, verb := range []string{"CREATE", "INFO", "DELETE"} {
 			b.line("%s: %s", quoted(consumerAPI+verb+"."+events.AlertsStream+".>"), quoted(ReadersPrefix+u.Name+"."+verb+".>"))
 		}

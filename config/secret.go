@@ -25,6 +25,9 @@ func (s Secret) String() string {
 
 // Read returns the value, without the end of a file's line.
 func (s Secret) Read() (string, error) {
+	if !s.given() {
+		return "", fmt.Errorf("expected in %s or --%s", passwordVariable, passwordFileKey)
+	}
 	value := os.Getenv(s.Variable)
 	if s.Variable == "" {
 		content, err := os.ReadFile(s.File)

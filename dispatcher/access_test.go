@@ -156,7 +156,7 @@ func TestEachRoleMayDoJustItsPart(t *testing.T) {
 		"ask leeway.history.m": "cov", "ask leeway.history.other": "ov",
 		"ask leeway.load.m": "fo", "ask leeway.quote.m": "fo", "ask leeway.replan.m": "o", "ask leeway.ack.m": "o",
 		"ask leeway.machines": "fov", "ask $SRV.PING.leeway": "cfov",
-		"ask $JS.API.CONSUMER.INFO.LEEWAY_ALERTS.x": "ov",
+		"ask $JS.API.CONSUMER.INFO.LEEWAY_ALERTS.x": "ov", "ask $JS.API.STREAM.INFO.LEEWAY_ALERTS": "ov",
 
 		"hear leeway.dispatch.m": "cov", "hear leeway.dispatch.other": "ov", "hear leeway.alerts.m": "cov", "hear leeway.alerts.*": "ov",
 		"hear leeway.applied.m": "cfov", "hear leeway.rejected.other": "fov",
@@ -247,6 +247,9 @@ func TestViewersReadKeptAlertsAndNoMore(t *testing.T) {
 			}
 		}
 		viewer, operator := must(jetstream.New(p.as("viewer"))), must(jetstream.New(p.as("operator")))
+		if info := must(viewer.Stream(p.soon(), events.AlertsStream)).CachedInfo(); info.State.Msgs == 0 {
+			p.Errorf("the viewer sees the stream as %+v", info)
+		}
 		create := func(js jetstream.JetStream, wish jetstream.ConsumerConfig) error {
 			wish.AckPolicy = jetstream.AckNonePolicy
 			_, err := js.CreateOrUpdateConsumer(p.soon(), events.AlertsStream, wish)

@@ -46,12 +46,7 @@ func (s *Store) serveReaders() error {
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
-		info, err := s.vetReader(ctx, tokens[1], tokens[2], tokens[3], request.Data)
-		answer := readerAnswer{ConsumerInfo: info, Success: err == nil}
-		if err != nil && !errors.As(err, &answer.Error) {
-			answer.Error = &jetstream.APIError{Code: http.StatusBadRequest, Description: err.Error()}
-		}
-		if body, err := json.Marshal(answer); err == nil {
+		if body, err := s.answerReader(ctx, tokens[1], tokens[2], tokens[3], request.Data); err == nil {
 			_ = request.Respond(body) // a reader that hears nothing asks again
 		}
 	})
@@ -61,11 +56,22 @@ func (s *Store) serveReaders() error {
 	return subscription.SetPendingLimits(waitingReaders, int(s.conn.MaxPayload()))
 }
 
-func (s *Store) vetReader(ctx context.Context, user, verb, name string, body []byte) (*jetstream.ConsumerInfo, error) {
+func (s *Store) answerReader(ctx context.Context, user, verb, name string, body []byte) ([]byte, error) {
 	alerts, err := s.js.Stream(ctx, events.AlertsStream)
-	if err != nil {
-		return nil, err
+	if err == nil && verb == "STREAM" {
+		return json.Marshal(alerts.CachedInfo())
 	}
+	var answer readerAnswer
+	if err == nil {
+		answer.ConsumerInfo, err = vetReader(ctx, alerts, user, verb, name, body)
+	}
+	if answer.Success = err == nil; err != nil && !errors.As(err, &answer.Error) {
+		answer.Error = &jetstream.APIError{Code: http.StatusBadRequest, Description: err.Error()}
+	}
+	return json.Marshal(answer)
+}
+
+func vetReader(ctx context.Context, alerts jetstream.Stream, user, verb, name string, body []byte) (*jetstream.ConsumerInfo, error) {
 	if verb == "CREATE" {
 		return createReader(ctx, alerts, user, name, body)
 	}

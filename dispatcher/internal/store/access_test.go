@@ -29,7 +29,7 @@ func openGuarded(t *testing.T) *Store {
 	t.Parallel()
 	secret := config.Secret{File: filepath.Join(t.TempDir(), "password")}
 	check(t, os.WriteFile(secret.File, []byte(guardedPassword), 0o600))
-	var access config.Access
+	access := config.Access{User: config.DaemonUser, Password: secret}
 	for _, role := range []config.Role{config.Controller, config.Viewer, config.Operator} {
 		access.Users = append(access.Users, config.User{Name: string(role), Role: role, Machines: []string{"m"}, Password: secret})
 	}
@@ -48,6 +48,35 @@ func TestClientConnHasAnOperatorsRights(t *testing.T) {
 	check(t, errors.Join(err, conn.Publish(recordPrefix+"m", nil), conn.Flush()))
 	if !errors.Is(conn.LastError(), nats.ErrPermissionViolation) {
 		t.Errorf("writing the journal: got %v, want a refusal", conn.LastError())
+	}
+}
+
+func TestTheDaemonsOwnLoginReachesTheStreams(t *testing.T) {
+	conn, err := nats.Connect(openGuarded(t).URL(), nats.UserInfo(config.DaemonUser, guardedPassword))
+	check(t, err)
+	defer conn.Close()
+	js, err := jetstream.New(conn)
+	check(t, err)
+	_, err = js.Stream(t.Context(), journalStream)
+	check(t, err)
+}
+
+// Permissions see only subjects, so the stream itself must refuse these headers.
+func TestHeadersGiveAControllerNoPower(t *testing.T) {
+	conn, err := nats.Connect(openGuarded(t).URL(), nats.UserInfo("controller", guardedPassword))
+	check(t, err)
+	defer conn.Close()
+	js, err := jetstream.New(conn)
+	check(t, err)
+	for _, header := range []nats.Header{
+		{"Nats-Rollup": {"all"}},
+		{"Nats-TTL": {"1s"}},
+		{"Nats-Schedule": {"@every 1s"}, "Nats-Schedule-Target": {"leeway.events.other.start"}},
+	} {
+		_, err := js.PublishMsg(t.Context(), &nats.Msg{Subject: "leeway.events.m.start", Header: header})
+		if _, refused := errors.AsType[*jetstream.APIError](err); !refused {
+			t.Errorf("%v: got %v, want the stream's refusal", header, err)
+		}
 	}
 }
 
