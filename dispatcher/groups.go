@@ -20,9 +20,9 @@ import (
 
 const (
 	// maxStrays bounds the requests for others' machines that wait for a look at the groups.
-	maxStrays = 256
-	// groupsFresh is how long an active group is taken to stay so.
-	groupsFresh = time.Second
+	maxStrays = 1024
+	// strayInterval spaces those looks.
+	strayInterval = 100 * time.Millisecond
 	// groupPatience is how long another group may take to list its machines.
 	groupPatience = 4 * listPatience
 )
@@ -59,37 +59,33 @@ func (s *service) speaksFor(others []store.Group) bool {
 	return !slices.ContainsFunc(others, func(g store.Group) bool { return g.Active && g.Name < s.shop.cfg.Group.Name })
 }
 
-// answerStrays refuses the requests that no daemon will answer.
+// answerStrays refuses the requests for others' machines that no daemon will
+// answer. It looks after they came, as a group may just have started or stopped.
 func (s *service) answerStrays(ctx context.Context) {
-	var others []store.Group
-	var looked time.Time
+	looks := time.NewTicker(strayInterval)
+	defer looks.Stop()
 	for {
-		var x stray
+		var strays []exchange
 		select {
-		case x = <-s.strays:
+		case x := <-s.strays:
+			strays = append(strays, x)
 		case <-ctx.Done():
 			return
 		}
-		isServed := func(g store.Group) bool { return g.Active && g.Owns(x.machine) }
-		// A refusal needs a look from after the request, as its group may just have started.
-		if time.Since(looked) > groupsFresh || looked.Before(x.came) && !slices.ContainsFunc(others, isServed) {
-			began := time.Now()
-			latest, err := s.lease.Others(ctx)
-			if err != nil {
-				continue
-			}
-			others, looked = latest, began
+		<-looks.C
+		for range len(s.strays) {
+			strays = append(strays, <-s.strays)
 		}
-		if !slices.ContainsFunc(others, isServed) && s.speaksFor(others) {
-			x.fail(s.whyUnserved(ctx, x.machine, others))
+		others, err := s.lease.Others(ctx)
+		if err != nil || !s.speaksFor(others) {
+			continue
+		}
+		for _, x := range strays {
+			if !slices.ContainsFunc(others, func(g store.Group) bool { return g.Active && g.Owns(x.machine) }) {
+				x.fail(s.whyUnserved(ctx, x.machine, others))
+			}
 		}
 	}
-}
-
-// A stray is a request for a machine that is not the group's.
-type stray struct {
-	exchange
-	came time.Time
 }
 
 func (s *service) whyUnserved(ctx context.Context, token string, others []store.Group) error {

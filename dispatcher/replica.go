@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -137,6 +138,11 @@ func (d *replica) serveTerm(ctx context.Context, lease *store.Lease) error {
 	}
 	defer service.stop()
 
+	var duties sync.WaitGroup
+	defer duties.Wait()
+	if lease != nil {
+		duties.Go(func() { shop.backUpWatch(ctx) })
+	}
 	d.announce(lease)
 	<-ctx.Done()
 	d.role.Store(&role{name: standby})

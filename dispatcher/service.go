@@ -27,14 +27,14 @@ type service struct {
 	staging staging
 	lease   *store.Lease
 
-	strays     chan stray
+	strays     chan exchange
 	stopStrays context.CancelFunc
 	answering  sync.WaitGroup
 }
 
 func startService(shop *shop, lease *store.Lease) (*service, error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &service{shop: shop, lease: lease, strays: make(chan stray, maxStrays), stopStrays: cancel}
+	s := &service{shop: shop, lease: lease, strays: make(chan exchange, maxStrays), stopStrays: cancel}
 	s.answering.Go(func() { s.answerStrays(ctx) })
 	clock := config.WallClock
 	if shop.settings.EventClock {
@@ -143,7 +143,7 @@ func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handl
 		}
 		if !strings.HasPrefix(subject, events.MachinesSubject) && !s.shop.cfg.Group.Owns(x.machine) {
 			select {
-			case s.strays <- stray{x, time.Now()}:
+			case s.strays <- x:
 			default:
 			}
 			return

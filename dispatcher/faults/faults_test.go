@@ -22,11 +22,8 @@ var (
 	seed     = flag.Uint64("seed", 1, "picks the faults, though not how they interleave with the load")
 )
 
-const (
-	machines = 3
-	// promised is the longest that a controller may wait.
-	promised = 15 * time.Second
-)
+// promised is the longest that a controller may wait.
+const promised = 15 * time.Second
 
 // A fault is what happens to whom.
 type fault struct{ verb, victim string }
@@ -65,8 +62,9 @@ type run struct {
 }
 
 func (r *run) play(faults int, total *tally) {
-	for i := range machines {
-		s, stop := startStation(r.T, r.cluster.url, fmt.Sprint("m", i+1))
+	asking := []step{(*station).feed, (*station).control, (*station).observe}
+	for i, steps := range [][]step{asking, asking, {(*station).report}} {
+		s, stop := startStation(r.T, r.cluster.url, fmt.Sprint("m", i+1), steps...)
 		r.stations = append(r.stations, s)
 		defer func() {
 			stop()

@@ -27,7 +27,7 @@ const (
 	backlog = 8
 )
 
-// A station is one machine's three clients, each with its own connection, and all
+// A station is one machine's clients, each with its own connection, and all
 // that they were told.
 type station struct {
 	t       *testing.T
@@ -40,25 +40,28 @@ type station struct {
 
 	mu      sync.Mutex
 	history []porcupine.Operation
-	claims  []span
+	waits   []span
 }
 
 // A span is from a call to its answer.
 type span struct{ from, to time.Time }
 
+// A step is what a client does again and again.
+type step func(*station, context.Context, *client.Client) error
+
 // startStation works until stop is called, which waits for the last answers.
-func startStation(t *testing.T, url, machine string) (s *station, stop func()) {
+func startStation(t *testing.T, url, machine string, steps ...step) (s *station, stop func()) {
 	s = &station{t: t, machine: machine, began: time.Now()}
 	var stopped atomic.Bool
 	var clients sync.WaitGroup
 	stop = func() { stopped.Store(true); clients.Wait() }
-	for _, step := range []func(context.Context, *client.Client) error{s.feed, s.control, s.observe} {
+	for _, step := range steps {
 		conn, err := nats.Connect(url, client.ConnectOptions()...)
 		check(t, err)
 		once := func() error {
 			ctx, cancel := context.WithTimeout(context.Background(), giveUp)
 			defer cancel()
-			return step(ctx, client.New(conn))
+			return step(s, ctx, client.New(conn))
 		}
 		check(t, once()) // the first job makes the machine
 		clients.Go(func() {
@@ -81,18 +84,22 @@ func (s *station) record(called time.Time, o operation) {
 	s.history = append(s.history, porcupine.Operation{Input: o, Call: int64(called.Sub(s.began)), Return: int64(time.Since(s.began))})
 }
 
+func (s *station) newJob() events.Event {
+	s.jobs++
+	columns := plan.Columns{Processing: plan.PlainDuration(1), Due: plan.PlainDate(float64(1000 + s.jobs))}
+	return events.Event{Type: events.Disruption, Kind: events.Add, Job: fmt.Sprint("J", s.jobs), Columns: columns}
+}
+
 func (s *station) feed(ctx context.Context, c *client.Client) error {
 	if s.waiting.Load() >= backlog {
 		return nil
 	}
-	s.jobs++
-	job, called := fmt.Sprint("J", s.jobs), time.Now()
-	columns := plan.Columns{Processing: plan.PlainDuration(1), Due: plan.PlainDate(float64(1000 + s.jobs))}
-	if _, err := c.Send(ctx, s.machine, events.Event{Type: events.Disruption, Kind: events.Add, Job: job, Columns: columns}); err != nil {
+	event, called := s.newJob(), time.Now()
+	if _, err := c.Send(ctx, s.machine, event); err != nil {
 		return err
 	}
 	s.waiting.Add(1)
-	s.record(called, added{job})
+	s.record(called, added{event.Job})
 	return nil
 }
 
@@ -111,10 +118,28 @@ func (s *station) control(ctx context.Context, c *client.Client) error {
 		s.running = decision.Job
 		s.waiting.Add(-1)
 	}
+	s.waited(called)
+	return nil
+}
+
+// report asks nothing, so the daemon has to notice each event by itself.
+func (s *station) report(ctx context.Context, c *client.Client) error {
+	event, called := s.newJob(), time.Now()
+	for _, event := range []events.Event{event, {Type: events.Completion, Job: event.Job}} {
+		if _, err := c.Apply(ctx, s.machine, event); err != nil {
+			return err
+		}
+		s.waited(called)
+		called = time.Now()
+	}
+	time.Sleep(pace)
+	return nil
+}
+
+func (s *station) waited(since time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.claims = append(s.claims, span{called, time.Now()})
-	return nil
+	s.waits = append(s.waits, span{since, time.Now()})
 }
 
 func (s *station) observe(ctx context.Context, c *client.Client) error {
@@ -138,9 +163,9 @@ func (s *station) observe(ctx context.Context, c *client.Client) error {
 func (s *station) since(then time.Time) (longest time.Duration, served bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, claim := range s.claims {
-		if claim.to.After(then) {
-			longest, served = max(longest, claim.to.Sub(claim.from)), claim.from.After(then)
+	for _, wait := range s.waits {
+		if wait.to.After(then) {
+			longest, served = max(longest, wait.to.Sub(wait.from)), wait.from.After(then)
 		}
 	}
 	return longest, served
