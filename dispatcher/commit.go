@@ -23,10 +23,6 @@ func (o *owner) commit(ctx context.Context) error {
 		if err := o.journal.CheckFence(ctx); err != nil {
 			return err
 		}
-	} else if len(o.served) > 0 {
-		if err := o.journal.CheckFence(ctx); err != nil {
-			return err
-		}
 	}
 	// The step stands even if its alerts fail: they go out after the replay.
 	err := o.journal.SendAlerts(ctx)

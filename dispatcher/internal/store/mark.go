@@ -173,6 +173,9 @@ func (s *Store) checkStreams(ctx context.Context) error {
 
 // checkRecentEvents reads the newest events, which are those that may still wait.
 func (s *Store) checkRecentEvents(ctx context.Context) error {
+	if s.clustered() {
+		return nil // so many reads outlast a try of onceFormed, and would see only the leader's copy
+	}
 	state, err := s.events.state(ctx)
 	if err != nil {
 		return err
