@@ -26,6 +26,8 @@ type Config struct {
 	NATS string
 	// HTTP is the address of the operator page, or [Off].
 	HTTP string
+	// HTTPHosts are the names that the page answers to, besides its own.
+	HTTPHosts []string
 	// Retention is how long events, history and alerts are kept.
 	Retention time.Duration
 	// Replicas is how many copies new streams have. Zero leaves it to the server's kind.

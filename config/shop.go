@@ -32,6 +32,13 @@ func (c Config) Timeline(machine string) calendar.Timeline {
 	return calendar.Timeline{Unit: c.Unit, Zone: cmp.Or(own.zone, c.Zone), Calendar: own.calendar, Uncertainty: own.uncertainty}
 }
 
+// WithCalendar returns the configuration with another calendar for the plant, in its zone.
+func (c Config) WithCalendar(spec calendar.Spec) (Config, error) {
+	built, err := calendar.New(spec, cmp.Or(c.shop.zone, c.Zone))
+	c.shop.spec, c.shop.calendar = spec, built
+	return c, err
+}
+
 // MachinesBesides returns the names under "machines" that stand for none of those
 // given, in order. Such a name may be misspelled.
 func (c Config) MachinesBesides(names []string) []string {

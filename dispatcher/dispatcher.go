@@ -56,7 +56,13 @@ func serve(ctx context.Context, cfg config.Config, options Options) (err error) 
 
 	d := &replica{store: st, cfg: cfg, options: options}
 	d.role.Store(&role{name: starting})
-	stopHTTP, err := serveHTTP(cfg.HTTP, d.routes(), log)
+	routes := d.routes()
+	stopBoard, err := d.mountBoard(routes)
+	if err != nil {
+		return err
+	}
+	defer stopBoard()
+	stopHTTP, err := serveHTTP(cfg.HTTP, routes, log)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"time"
 
@@ -23,30 +24,50 @@ func init() { commands = append(commands, newDemoCommand) }
 const demoLimit = time.Minute
 
 func newDemoCommand() *cobra.Command {
-	return &cobra.Command{
+	var board bool
+	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Watch a real daemon dispatch one shift of a simulated shop",
 		Long: `Start a real daemon on a free port with a temporary store, and play one shift of a small machine shop
 against it over NATS. Only what happens on the floor is scripted: the plans, picks and alerts are the
-daemon's. The demo reads no configuration and leaves nothing behind.`,
-		Example: "  leeway demo",
+daemon's. The demo reads no configuration and leaves nothing behind.
+
+With --board, a simulated shop keeps working until you interrupt it, for you to watch and run in a browser.`,
+		Example: "  leeway demo\n  leeway demo --board",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx, cancel := context.WithTimeout(cmd.Context(), demoLimit)
-			defer cancel()
-			err := withTemporaryDaemon(ctx, func(url string) error { return playDemo(ctx, newPage(cmd.OutOrStdout()), url) })
+			var err error
+			if board {
+				err = showBoard(cmd.Context(), cmd.OutOrStdout(), config.Default().HTTP)
+			} else {
+				err = tellShift(cmd.Context(), cmd.OutOrStdout())
+			}
 			if cmd.Context().Err() != nil {
 				return nil
 			}
 			return err
 		},
 	}
+	cmd.Flags().BoolVar(&board, "board", false, "keep the shop running, and serve the board on 127.0.0.1:8080 or a free port")
+	return cmd
 }
 
-// withTemporaryDaemon serves on the events clock while use runs, and then removes the store.
-func withTemporaryDaemon(ctx context.Context, use func(url string) error) (err error) {
+func tellShift(ctx context.Context, out io.Writer) error {
+	ctx, cancel := context.WithTimeout(ctx, demoLimit)
+	defer cancel()
+	return withTemporaryDaemon(ctx, func(url string) error { return playDemo(ctx, newPage(out), url) })
+}
+
+// withTemporaryDaemon is withConfiguredDaemon with the defaults, and no board.
+func withTemporaryDaemon(ctx context.Context, use func(url string) error) error {
 	cfg := config.Default()
-	cfg.Listen, cfg.HTTP, cfg.Clock = "127.0.0.1:0", config.Off, config.EventClock
+	cfg.HTTP = config.Off
+	return withConfiguredDaemon(ctx, cfg, use)
+}
+
+// withConfiguredDaemon serves on the events clock while use runs, and then removes the store.
+func withConfiguredDaemon(ctx context.Context, cfg config.Config, use func(url string) error) (err error) {
+	cfg.Listen, cfg.Clock = "127.0.0.1:0", config.EventClock
 	if cfg.Data, err = os.MkdirTemp("", "leeway-demo-"); err != nil {
 		return err
 	}

@@ -22,11 +22,7 @@ func addFileFlags(cmd *cobra.Command) {
 
 // readOrders reads an orders file, or standard input for "-".
 func readOrders(cmd *cobra.Command, cfg config.Config, path string) (orders.Book, error) {
-	options := orders.Options{
-		Unit: cfg.Unit, Zone: cfg.Zone, DateOrder: cfg.DateOrder, Columns: cfg.Columns,
-		Sheet: cfg.Sheet, Encoding: cfg.Encoding, Decimal: orders.Decimal(cfg.Decimal), DayHours: cfg.DayHours,
-		HasShifts: func(machine string) bool { return cfg.Timeline(machine).Calendar != nil },
-	}
+	options := cfg.Reading()
 	return untilInterrupted(cmd.Context(), func() (orders.Book, error) {
 		if path == "-" {
 			book, err := orders.Read("standard input", cmd.InOrStdin(), options)
@@ -81,21 +77,6 @@ func loadRequests(_ *cobra.Command, cfg config.Config, book orders.Book) (map[st
 	if err != nil {
 		return nil, err
 	}
-	requests := make(map[string]events.LoadRequest, len(book.Machines))
-	var faults []error
-	for _, machine := range book.Machines {
-		token := events.Token(machine.Name)
-		if other, taken := requests[token]; taken {
-			faults = append(faults, fmt.Errorf("machines %q and %q would share the subject token %q: rename one", other.Name, machine.Name, token))
-			continue
-		}
-		requests[token] = events.LoadRequest{Name: machine.Name, Unit: cfg.UnitText(), At: now, Jobs: machine.Orders}
-		if err := errors.Join(events.CheckToken(token), requests[token].Validate()); err != nil {
-			faults = append(faults, fmt.Errorf("machine %q: %w", machine.Name, err))
-		}
-	}
-	if len(faults) > 0 {
-		return nil, badInput(errors.Join(faults...))
-	}
-	return requests, nil
+	requests, err := cfg.Loads(book, now)
+	return requests, badInput(err)
 }

@@ -12,7 +12,10 @@ import (
 // Next asks what the machine should do now, and claims the job unless the
 // request is a peek.
 func (c *Client) Next(ctx context.Context, machine string, request events.NextRequest) (events.Decision, error) {
-	request.ID = idOrNew(request.ID)
+	// A bare peek is safe to repeat, and an id would crowd out the answers that a machine remembers.
+	if !request.Peek || request.Completed != "" {
+		request.ID = idOrNew(request.ID)
+	}
 	return ask[events.Decision](ctx, c, events.TopicNext, machine, request)
 }
 
