@@ -6,8 +6,13 @@ import (
 	"time"
 )
 
-// watchPatience is how far the announcements of events may lag.
-const watchPatience = time.Second
+const (
+	// watchPatience is how far the announcements of events may lag.
+	watchPatience = time.Second
+	// electionPause bounds an owner's backoff while the servers elect a leader, as
+	// the election alone can use up most of the time that a controller may wait.
+	electionPause = 250 * time.Millisecond
+)
 
 // backUpWatch has the owners look for events themselves while the watch lags. Its
 // consumer lives on one server, and is slow to move when that one fails.

@@ -181,6 +181,9 @@ func (o *owner) discard(cause error) {
 	if o.shop.store.Writable() != nil {
 		level = zerolog.DebugLevel // the store has said it once for all machines
 	}
+	if store.IsPassing(cause) && o.trouble.delay > electionPause/2 {
+		o.trouble.delay, level = electionPause/2, zerolog.DebugLevel
+	}
 	o.log.WithLevel(level).Err(cause).Stringer("retry_in", o.trouble.fail(time.Now())).Msg("the step failed; will replay the journal")
 }
 

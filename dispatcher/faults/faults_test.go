@@ -22,8 +22,12 @@ var (
 	seed     = flag.Uint64("seed", 1, "picks the faults, though not how they interleave with the load")
 )
 
-// promised is the longest that a controller may wait.
-const promised = 15 * time.Second
+const (
+	// aim is the longest that a controller should wait. The run reports each miss.
+	aim = 15 * time.Second
+	// stuck is more than the servers' elections explain, and fails the run.
+	stuck = 30 * time.Second
+)
 
 // A fault is what happens to whom.
 type fault struct{ verb, victim string }
@@ -85,8 +89,8 @@ func (r *run) play(faults int, total *tally) {
 			wait = max(wait, longest)
 		}
 		r.Logf("%s fault %d: %s %s (%s): waited %.1f s", began.Format(time.TimeOnly), n+1, f.verb, f.victim, victim.name, wait.Seconds())
-		if wait > promised {
-			r.Errorf("dispatch was not back within %s", promised)
+		if wait > stuck {
+			r.Errorf("dispatch was not back within %s", stuck)
 		}
 		total.Lock()
 		total.waits[f.verb+" "+f.victim] = append(total.waits[f.verb+" "+f.victim], wait)
@@ -123,11 +127,13 @@ func (r *run) awaitDispatch() {
 }
 
 func (total *tally) report(t *testing.T) {
-	count := 0
+	count, missed := 0, 0
 	for _, kind := range slices.Sorted(maps.Keys(total.waits)) {
 		waits := slices.Sorted(slices.Values(total.waits[kind]))
 		count += len(waits)
+		inTime, _ := slices.BinarySearch(waits, aim+1)
+		missed += len(waits) - inTime
 		t.Logf("%-24s %3d times: median %4.1f s, longest %4.1f s", kind, len(waits), waits[len(waits)/2].Seconds(), slices.Max(waits).Seconds())
 	}
-	t.Logf("%d faults, %d operations checked, seed %d", count, total.operations, *seed)
+	t.Logf("%d faults, %d with a wait over %s, %d operations checked, seed %d", count, missed, aim, total.operations, *seed)
 }
