@@ -288,6 +288,9 @@ func TestTheDataStaysWhenUsersComeAndGo(t *testing.T) {
 		job := must(client.New(conn).Next(p.soon(), "m", events.NextRequest{})).Job
 		must(client.New(conn).Apply(p.soon(), "m", events.Event{Type: events.Completion, Job: job}))
 		claimed = append(claimed, job)
+		if found, err := Verify(p.soon(), cfg, ""); err != nil || int(found.Events) != i+1 {
+			t.Errorf("run %d: the store holds %+v, %v", i, found, err)
+		}
 		conn.Close()
 		stop()
 	}

@@ -18,7 +18,8 @@ import (
 // pageUser is the operator inside the daemon. No configured name begins like it.
 const pageUser = "_page"
 
-// admit sets up TLS and the users. It returns the password of those inside the daemon.
+// admit sets up TLS and the users. It returns the password of those inside the
+// daemon, which is new at each start and never leaves the process.
 func admit(settings *server.Options, options Options) (inside string, err error) {
 	access := options.Access
 	if settings.TLSConfig, err = access.ServerTLS(); err != nil {
@@ -28,9 +29,7 @@ func admit(settings *server.Options, options Options) (inside string, err error)
 	if len(access.Users) == 0 {
 		return "", moveStreams(options.Dir, config.DaemonAccount, server.DEFAULT_GLOBAL_ACCOUNT)
 	}
-	if inside, err = daemonPassword(access); err != nil {
-		return "", err
-	}
+	inside = rand.Text()
 	passwords := map[string]string{config.DaemonUser: inside, pageUser: inside}
 	for _, user := range access.Users {
 		if passwords[user.Name], err = user.ReadPassword(); err != nil {
@@ -47,15 +46,6 @@ func admit(settings *server.Options, options Options) (inside string, err error)
 	}
 	settings.Accounts, settings.Users = parsed.Accounts, parsed.Users
 	return inside, moveStreams(options.Dir, server.DEFAULT_GLOBAL_ACCOUNT, config.DaemonAccount)
-}
-
-// daemonPassword is known only to this process, unless the daemon has been given one
-// so that a tool, such as a backup, can reach the streams.
-func daemonPassword(access config.Access) (string, error) {
-	if access.User != config.DaemonUser {
-		return rand.Text(), nil
-	}
-	return config.User{Name: access.User, Password: access.Password}.ReadPassword()
 }
 
 // moveStreams keeps the data when the first user is added or the last removed. The

@@ -29,7 +29,7 @@ func openGuarded(t *testing.T) *Store {
 	t.Parallel()
 	secret := config.Secret{File: filepath.Join(t.TempDir(), "password")}
 	check(t, os.WriteFile(secret.File, []byte(guardedPassword), 0o600))
-	access := config.Access{User: config.DaemonUser, Password: secret}
+	var access config.Access
 	for _, role := range []config.Role{config.Controller, config.Viewer, config.Operator} {
 		access.Users = append(access.Users, config.User{Name: string(role), Role: role, Machines: []string{"m"}, Password: secret})
 	}
@@ -49,16 +49,6 @@ func TestClientConnHasAnOperatorsRights(t *testing.T) {
 	if !errors.Is(conn.LastError(), nats.ErrPermissionViolation) {
 		t.Errorf("writing the journal: got %v, want a refusal", conn.LastError())
 	}
-}
-
-func TestTheDaemonsOwnLoginReachesTheStreams(t *testing.T) {
-	conn, err := nats.Connect(openGuarded(t).URL(), nats.UserInfo(config.DaemonUser, guardedPassword))
-	check(t, err)
-	defer conn.Close()
-	js, err := jetstream.New(conn)
-	check(t, err)
-	_, err = js.Stream(t.Context(), journalStream)
-	check(t, err)
 }
 
 // Permissions see only subjects, so the stream itself must refuse these headers.
