@@ -90,6 +90,9 @@ func (r *remote) connect() error {
 		return events.Errorf(events.Unavailable, "cannot reach a daemon at %s: %s", shown, err)
 	}
 	r.conn, r.Client = conn, client.New(conn)
+	if conn.ConnectedClusterName() != "" {
+		return nil // a standby may be about to take over, which the calls wait for
+	}
 	ctx, cancel := context.WithTimeout(r.cmd.Context(), min(greetingTimeout, r.timeout))
 	defer cancel()
 	if err := r.greet(ctx); err != nil {

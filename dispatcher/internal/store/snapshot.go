@@ -92,6 +92,10 @@ func (s *Store) newestSnapshots(ctx context.Context, token string) iter.Seq2[*Me
 		}
 		var older []*Message
 		for message, err := range s.snapshotted.walk(ctx, snapshotPrefix+token) {
+			if IsPassing(err) {
+				yield(nil, err) // with its kind, or a daemon that is taking over would give up
+				return
+			}
 			if err != nil {
 				yield(nil, fmt.Errorf("listing the snapshots: %s", err.Error()))
 				return
