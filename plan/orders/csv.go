@@ -1,6 +1,9 @@
 package orders
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 const separators = ",;\t|"
 
@@ -143,4 +146,43 @@ func (s *csvScanner) quotedCell(text string) (string, bool) {
 	}
 	s.rest, s.line = after[end:], s.line+strings.Count(cell, "\n")
 	return strings.ReplaceAll(cell, `""`, `"`), true
+}
+
+// dropRunaways refuses the rows in which two stray quotes, such as inch marks, have
+// made one cell of several jobs.
+func (t *table) dropRunaways(l *layout, found *findings) {
+	if t.separator == 0 {
+		return
+	}
+	runsAway := func(r row, ownJobs int) bool {
+		for i, cell := range r.cells {
+			if strings.Contains(cell, "\n") && l.jobsAround(r, i, string(t.separator)) > ownJobs {
+				found.inRow(r.number, "a stray quote at %.60q: the cell runs over lines that look like jobs: remove the quote, or double it inside a cell in quotes", cell)
+				return true
+			}
+		}
+		return false
+	}
+	runsAway(t.header, 0)
+	t.rows = slices.DeleteFunc(t.rows, func(r row) bool { return runsAway(r, 1) })
+}
+
+// jobsAround counts the lines of a row that would be jobs if a cell had no quotes.
+func (l *layout) jobsAround(r row, cell int, separator string) (jobs int) {
+	lines := strings.Split(r.cells[cell], "\n")
+	for i, line := range lines {
+		cells := strings.Split(line, separator)
+		if i == 0 {
+			cells = slices.Concat(r.cells[:cell], cells)
+		} else if i == len(lines)-1 {
+			cells = append(cells, r.cells[cell+1:]...)
+		}
+		for j := range cells {
+			cells[j] = clean(cells[j])
+		}
+		if len(cells) > slices.Max(l.at[:]) && l.looksLikeJob(&row{cells: cells}) {
+			jobs++
+		}
+	}
+	return jobs
 }

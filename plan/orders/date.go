@@ -16,12 +16,24 @@ var (
 // ParseDate reads a plain number or a date, as the release column does: a date
 // with no time of day is the start of that day.
 func ParseDate(text string, zone *time.Location, order DateOrder) (plan.Date, error) {
+	return parseDate(text, zone, order, 0)
+}
+
+// ParseDue is [ParseDate] for a due: a date with no time of day is the end of that day.
+func ParseDue(text string, zone *time.Location, order DateOrder) (plan.Date, error) {
+	return parseDate(text, zone, order, oneDay)
+}
+
+func parseDate(text string, zone *time.Location, order DateOrder, usualTimeOfDay time.Duration) (plan.Date, error) {
 	if number, ok := parseNumber(text); ok {
 		return plan.PlainDate(number), nil
 	}
 	written, err := parseWrittenDate(text, order)
 	if err != nil {
 		return plan.Date{}, err
+	}
+	if !written.hasTime {
+		written.reading = written.reading.Add(usualTimeOfDay)
 	}
 	date, _ := newWallClock(zone).place(written)
 	return date, nil

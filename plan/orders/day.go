@@ -22,7 +22,8 @@ type day struct {
 	monthFirst bool
 	// shortYear is one of two digits. It is in this century whenever the file is read.
 	shortYear bool
-	dotted    bool
+	// gap is the separator in a date that does not start with its year.
+	gap byte
 }
 
 // cutDay splits a date from its time of day.
@@ -46,7 +47,7 @@ func cutDay(text string) (d day, rest string, ok bool) {
 		return newDay(a, b, c, true, rest)
 	}
 	d, rest, ok = newDay(c, a, b, false, rest)
-	d.dotted = gap == "."
+	d.gap = gap[0]
 	return d, rest, ok
 }
 
@@ -133,7 +134,7 @@ func (d day) needsOrder() bool { return !d.monthFirst && d.first != d.second }
 // mayStartWithYear reports whether 27/03/15 could as well be a day of these decades
 // with its year first. Where dates have dots, it comes last.
 func (d day) mayStartWithYear() bool {
-	return d.shortYear && !d.monthFirst && !d.dotted && d.first >= 20 && d.second <= 12 && d.year <= 2031
+	return d.shortYear && !d.monthFirst && d.gap != '.' && d.first >= 20 && d.second <= 12 && d.year <= 2031
 }
 
 // provenOrder returns the only order in which the day can exist, if there is one.

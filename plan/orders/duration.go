@@ -29,11 +29,11 @@ var unitNames = func() map[string]time.Duration {
 	all := map[string]time.Duration{}
 	for unit, names := range map[time.Duration]string{
 		time.Millisecond: "ms millisecond milliseconds",
-		time.Second:      "s sec secs second seconds",
-		time.Minute:      "m min mins minute minutes",
-		time.Hour:        "h hr hrs hour hours std",
-		oneDay:           "d day days",
-		oneWeek:          "w week weeks",
+		time.Second:      "s sec secs second seconds sek sekunde sekunden",
+		time.Minute:      "m min mins minute minutes minuten",
+		time.Hour:        "h hr hrs hour hours std stunde stunden",
+		oneDay:           "d day days tag tage",
+		oneWeek:          "w week weeks woche wochen",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			all[name] = unit
@@ -44,12 +44,24 @@ var unitNames = func() map[string]time.Duration {
 
 // ParseDuration reads a plain number of units, or a duration that is spelled out, such
 // as "1h30m", "1.5 hours", "PT90M" or "01:30". Either may be negative. A day is 24 hours.
-func ParseDuration(text string) (plan.Duration, error) {
+func ParseDuration(text string) (plan.Duration, error) { return ParseWork(text, 0, false) }
+
+// ParseWork is [ParseDuration] for a job's processing or setup, in which a day is as
+// [Options.DayHours] says.
+func ParseWork(text string, dayHours time.Duration, hasShifts bool) (plan.Duration, error) {
 	shown := evidenceOf(text)
 	if shown.doubtful == decimalComma {
 		return plan.Duration{}, errThousands
 	}
-	return lengthStyle{mark: cmp.Or(shown.proven, decimalPoint), day: oneDay}.parse(text)
+	return lengthStyle{mark: cmp.Or(shown.proven, decimalPoint), day: workingDay(dayHours, hasShifts)}.parse(text)
+}
+
+// workingDay returns the length of a day, or zero if that is in doubt.
+func workingDay(dayHours time.Duration, hasShifts bool) time.Duration {
+	if dayHours == 0 && !hasShifts {
+		return oneDay
+	}
+	return dayHours
 }
 
 // A lengthStyle is what it takes to read a duration in one cell.
@@ -57,6 +69,8 @@ type lengthStyle struct {
 	mark mark
 	// unit is what a number counts, if the header says.
 	unit time.Duration
+	// minutesFirst makes 02:30 minutes and seconds.
+	minutesFirst bool
 	// day is zero where its length is in doubt.
 	day time.Duration
 	// sawDays, unless nil, is set when the length of a day matters.
@@ -164,6 +178,8 @@ func (s lengthStyle) clock(text string) (nanoseconds float64, err error) {
 	switch {
 	case !ok:
 		return 0, errDuration
+	case !hasSeconds && !saysHours && s.minutesFirst:
+		length /= 60
 	case !hasSeconds && !saysHours && s.unit != 0 && s.unit < time.Hour:
 		return 0, errClock
 	}

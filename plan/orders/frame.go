@@ -1,7 +1,6 @@
 package orders
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 	"strings"
@@ -64,15 +63,19 @@ func (t *table) takeHeader(headers headerFinder) (titles []row) {
 // skipTitles refuses a job above the header, where sorting a whole sheet puts some.
 func skipTitles(titles []row, l *layout, found *findings) {
 	for _, r := range titles {
-		_, takesTime := l.roughProcessing(&r, decimalPoint)
-		due := l.cell(&r, dueColumn)
-		if takesTime && l.cell(&r, idColumn) != "" && (due == "" || strings.ContainsAny(due, digits)) {
+		if l.looksLikeJob(&r) {
 			found.inRow(r.number, "%s: expected a title above the header, not a job: move it below, or remove it", quoted(r.cells))
 		}
 	}
 	if len(titles) > 0 {
 		found.note("Skipped the rows above the header, down to row %d.", titles[len(titles)-1].number)
 	}
+}
+
+func (l *layout) looksLikeJob(r *row) bool {
+	_, takesTime := l.roughProcessing(r, decimalPoint)
+	due := l.cell(r, dueColumn)
+	return takesTime && l.cell(r, idColumn) != "" && (due == "" || strings.ContainsAny(due, digits))
 }
 
 // dropSummaries removes rows of totals, and headers repeated for each page.
@@ -82,6 +85,9 @@ func (t *table) dropSummaries(l *layout, found *findings) {
 	var lastRole role
 	if last := len(t.rows) - 1; last >= 0 {
 		lastRole = l.roleOf(&t.rows[last], true, func() bool { return l.addsUp(t.rows[:last], &t.rows[last]) })
+		if lastRole == jobRow && l.mayBeUnlabelledTotals(t.rows[:last], &t.rows[last]) {
+			lastRole = unlabelledRow
+		}
 	}
 	kept := t.rows[:0]
 	for i := range t.rows {
@@ -98,6 +104,8 @@ func (t *table) dropSummaries(l *layout, found *findings) {
 			found.inRow(r.number, `%s: expected a job, not a row of units: put them in the header, as in "Duration (h)"`, quoted(r.cells))
 		case role == doubtfulRow:
 			found.inRow(r.number, "%s may be a job or a row of totals: remove it, or rename the job", quoted(r.cells))
+		case role == unlabelledRow:
+			found.inRow(r.number, "%s may be a job or a row of totals, as it has no due and the sum of the others' processing: remove it, or move the job up", quoted(r.cells))
 		default:
 			kept = append(kept, *r)
 		}
@@ -115,89 +123,4 @@ func (t *table) dropSummaries(l *layout, found *findings) {
 func (l *layout) namesUnits(r *row) bool {
 	text := l.cell(r, processingColumn)
 	return l.cell(r, idColumn) == "" && text != "" && !strings.ContainsAny(text, digits)
-}
-
-// A role is what a row below the header is.
-type role int
-
-const (
-	jobRow role = iota
-	totalsRow
-	doubtfulRow
-)
-
-// roleOf takes care both ways, as a job or a customer may well be called "Total".
-func (l *layout) roleOf(r *row, last bool, addsUp func() bool) role {
-	id, machine := l.cell(r, idColumn), l.cell(r, machineColumn)
-	if id != "" && !mentionsTotal(id) && !isTotal(machine) && (!last || !isTotal(r.cells[0])) {
-		return jobRow
-	}
-	due := l.cell(r, dueColumn) + l.cell(r, dueMinColumn)
-	_, _, dated := cutDay(due)
-	_, timed := l.roughProcessing(r, decimalPoint)
-	switch first := r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]; {
-	case id == "":
-		labelled := mentionsTotal(first) || due == "" && slices.ContainsFunc(r.cells, mentionsTotal)
-		if !dated && (labelled || machine == "" && addsUp()) {
-			return totalsRow
-		}
-		return jobRow
-	case !mentionsTotal(id): // the label is in another column, and the id may be a count
-		switch counts := strings.Trim(id, digits) == "" && addsUp(); {
-		case isTotal(machine) && counts:
-			return totalsRow
-		case isTotal(machine) || counts:
-			return doubtfulRow
-		}
-		return jobRow
-	case machine != "" && due != "" && !isTotal(machine):
-		return jobRow
-	case !dated && (addsUp() || isTotal(id) && (!timed || due == "" && machine == "")) || !timed && due == "":
-		return totalsRow
-	case addsUp() || l.has(machineColumn) && machine == "" || !dated && (last && (isTotal(id) || due == "") || squash(id) == "subtotal"):
-		return doubtfulRow
-	default:
-		return jobRow
-	}
-}
-
-// addsUp reports whether a row's processing is the sum of the others', but for rounding.
-func (l *layout) addsUp(rows []row, total *row) bool {
-	return slices.ContainsFunc([]mark{decimalPoint, decimalComma}, func(m mark) bool {
-		want, ok := l.roughProcessing(total, m)
-		sum := 0.0
-		for i := range rows {
-			length, _ := l.roughProcessing(&rows[i], m)
-			sum += length
-		}
-		return ok && len(rows) > 0 && math.Abs(sum-want) <= want/1000
-	})
-}
-
-// roughProcessing reads a row's processing before the file's notation is known. It
-// prefers the given mark, and takes plain numbers for minutes.
-func (l *layout) roughProcessing(r *row, preferred mark) (minutes float64, ok bool) {
-	text := l.cell(r, processingColumn)
-	if !l.has(processingColumn) {
-		text = l.cell(r, processingMaxColumn)
-	}
-	if proven := evidenceOf(text).proven; proven != 0 {
-		preferred = proven
-	}
-	length, err := lengthStyle{mark: preferred, day: oneDay}.parse(text)
-	ticks, tooLong := length.In(60_000)
-	return float64(ticks) / 60_000, err == nil && tooLong == nil
-}
-
-var totalLabels = [...]string{"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "gesamtsumme", "totaal", "totale"}
-
-func isTotal(text string) bool {
-	text = strings.TrimRight(text, ": ")
-	return slices.ContainsFunc(totalLabels[:], func(label string) bool { return len(text) == len(label) && strings.EqualFold(text, label) })
-}
-
-// mentionsTotal also takes "Total (12 jobs)" and "Saw total".
-func mentionsTotal(text string) bool {
-	first, _, spaced := strings.Cut(text, " ")
-	return isTotal(first) || spaced && isTotal(text[strings.LastIndexByte(text, ' ')+1:])
 }

@@ -13,6 +13,8 @@ type layout struct {
 	// at is each column's index in a row, or absent.
 	at         [columnCount]int
 	attributes []int
+	// These are the indices of attributes that give each row's unit, or absent.
+	processingUnits, setupUnits int
 }
 
 const (
@@ -74,6 +76,7 @@ func mapHeaders(t table, chosen map[string]string, found *findings) (*layout, bo
 	}
 	m.checkRequired()
 	m.keepAttributes()
+	m.findUnitColumns()
 	return &m.layout, !m.failed
 }
 
@@ -121,8 +124,12 @@ func (m *mapper) takeNamed(c column, names map[string]column) {
 		named, known := names[h.name]
 		return known && named == c && !m.taken[i]
 	}))
-	if h := m.header(c); !c.holdsText() && h.unit == 0 && !h.remarkIsHarmless(c) {
-		m.fault("%.60q: expected a unit in the brackets, such as (min) or (h); to ignore them, pass --column %s=%.60q", h.text, c, h.text)
+	switch h := m.header(c); {
+	case !m.has(c) || c.holdsText():
+	case c.holdsDate() && !h.suitsDates:
+		m.fault("%.60q: expected a unit, UTC or a form such as DD.MM.YYYY in the brackets; to go by --timezone and --date-order instead, pass --column %s=%.60q", h.text, c, h.text)
+	case !c.holdsDate() && !h.suitsDurations:
+		m.fault("%.60q: expected a unit in the brackets, such as (min), (h) or (mm:ss); to count in --unit instead, pass --column %s=%.60q", h.text, c, h.text)
 	}
 }
 
@@ -131,6 +138,9 @@ func (m *mapper) take(c column, candidates []int) {
 	for _, i := range candidates {
 		m.at[c], m.taken[i] = i, true
 		described = append(described, fmt.Sprintf("%.60q (column %d)", m.headers[i].text, i+1))
+	}
+	if h := m.header(c); len(candidates) == 1 && !c.holdsText() && h.twoUnits {
+		m.fault("%.60q: expected one unit in the header, not two", h.text)
 	}
 	if len(candidates) > 1 {
 		m.fault("%s and %s could both be %s: rename one, or choose with --column %s=HEADER", described[0], described[1], c, c)

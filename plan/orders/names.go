@@ -1,10 +1,8 @@
 package orders
 
 import (
-	"cmp"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -90,45 +88,6 @@ func withWindows(names map[column]string) map[string]column {
 var telltales = map[column][]string{
 	releaseColumn: {"releas", "ready", "arriv", "availab", "earliest", "notbefore", "startdate"},
 	setupColumn:   {"setup", "changeover"},
-}
-
-// A header is the name of a column as the file writes it.
-type header struct {
-	text string
-	// name is the text before any brackets or unit, squashed.
-	name string
-	// remark is the text in brackets.
-	remark string
-	// unit is what the column's numbers count, if the header says.
-	unit time.Duration
-}
-
-func parseHeader(text string) header {
-	if open := strings.IndexAny(text, "([（"); open > 0 {
-		remark := squash(text[open:])
-		return header{text, squash(text[:open]), remark, cmp.Or(unitNames[remark], unitNames[strings.TrimPrefix(remark, "in")])}
-	}
-	h := header{text: text, name: squash(text)}
-	// A unit may also be the last word, as in "setup_hours". There, "min" is a
-	// window's end wherever it can be, and "day" and "week" are rather a calendar's.
-	gap := max(strings.LastIndexAny(text, " _-/"), 0)
-	name, word := squash(text[:gap]), squash(text[gap:])
-	c, known := usualNames[name]
-	if name == "" || unitNames[word] == 0 || word == "day" || word == "week" || word == "w" || word == "min" && c != setupColumn {
-		return h
-	}
-	if h.unit = unitNames[word]; known && !c.holdsText() {
-		h.name = name
-	}
-	return h
-}
-
-// remarkIsHarmless reports whether the brackets only say what the cells show anyway.
-func (h header) remarkIsHarmless(c column) bool {
-	if c.holdsDate() {
-		return slices.Contains([]string{"", "date", "datetime", "local", "localtime", "yyyymmdd", "yyyymmddhhmm"}, h.remark)
-	}
-	return slices.Contains([]string{"", "hmm", "hhmm", "hhhmm", "hmmss", "hhmmss"}, h.remark)
 }
 
 // squash keeps only letters and digits, in lower case.

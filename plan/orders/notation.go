@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -24,6 +23,7 @@ type notation struct {
 	clock           wallClock
 
 	// What reading the cells came across, for the notes.
+	sawPlain                           [columnCount]bool
 	sawDays                            bool
 	wholeDues, midnightDues, timedDues int
 	clockChanges                       sighting
@@ -59,6 +59,7 @@ func judge(t table, l *layout, options Options, found *findings) *notation {
 	n := &notation{Options: options, clock: newWallClock(options.Zone)}
 	n.judgeMarks(t, l, found)
 	n.judgeDates(t, l, found)
+	n.refuseDayFractions(t, l, found)
 	for c := releaseColumn; c < columnCount; c++ {
 		if l.has(c) && c.holdsDate() && !n.dated && l.header(c).unit == 0 {
 			n.refuseCodedDates(t, l, c, found)
@@ -69,6 +70,9 @@ func judge(t table, l *layout, options Options, found *findings) *notation {
 
 func (n *notation) judgeDates(t table, l *layout, found *findings) {
 	var numbers, dates, dayFirst, monthFirst, either, yearFirst sighting
+	// 3/15/2027 says nothing of 03.04.2027, which another hand wrote.
+	var provenWith [256]bool
+	var eitherWith [256]sighting
 	for i := range t.rows {
 		r := &t.rows[i]
 		for c := releaseColumn; c.holdsDate(); c++ {
@@ -85,6 +89,10 @@ func (n *notation) judgeDates(t table, l *layout, found *findings) {
 			}
 			dates.see(r, c, text)
 			n.shortYears = n.shortYears || d.shortYear
+			if l.headers[l.at[c]].order != "" {
+				continue
+			}
+			provenWith[d.gap] = provenWith[d.gap] || d.provenOrder() != ""
 			if d.mayStartWithYear() {
 				yearFirst.see(r, c, text)
 			}
@@ -95,6 +103,7 @@ func (n *notation) judgeDates(t table, l *layout, found *findings) {
 				monthFirst.see(r, c, text)
 			case d.needsOrder() && d.first <= 12:
 				either.see(r, c, text)
+				eitherWith[d.gap].see(r, c, text)
 			}
 		}
 	}
@@ -103,57 +112,26 @@ func (n *notation) judgeDates(t table, l *layout, found *findings) {
 		n.dated, n.example = true, dates
 	}
 	n.dayOrMonthFirst = dayFirst.count+monthFirst.count+either.count > 0
+	var unsettled sighting
+	for gap, dates := range eitherWith {
+		if !provenWith[gap] {
+			unsettled = cmp.Or(unsettled, dates)
+		}
+	}
 	switch {
 	case n.DateOrder != "":
 	case yearFirst.count > 0 && yearFirst.count == dayFirst.count+monthFirst.count+either.count:
 		yearFirst.report(l, found, "the day or the year may come first: pass --date-order dmy, or write years with four digits")
 		n.DateOrder = DayFirst
-	case monthFirst.count > dayFirst.count:
-		n.DateOrder = MonthFirst
-	case dayFirst.count > 0:
-		n.DateOrder = DayFirst
-	case either.count > 0:
-		either.report(l, found, errDateOrder.Error())
-		n.DateOrder = DayFirst // only to find the file's other faults
-	}
-}
-
-// refuseCodedDates stops at a column of dates that would pass for plain numbers:
-// 20270315, or a spreadsheet's count of days. Whole numbers in the range of those
-// are too common to refuse, unless the header says "date".
-func (n *notation) refuseCodedDates(t table, l *layout, c column, found *findings) {
-	const year2000, year2020, year2050 = 36526, 43831, 54789 // as a spreadsheet counts
-	saysDate := strings.Contains(l.header(c).name, "date")
-	compact, large, recent, timeOfDay := true, saysDate, true, false
-	var coded sighting
-	for i := range t.rows {
-		r := &t.rows[i]
-		text := l.cell(r, c)
-		if text == "" {
-			continue
+	default:
+		if unsettled.count > 0 {
+			unsettled.report(l, found, errDateOrder.Error())
 		}
-		number, _ := n.markOf(r, l, c).parse(text)
-		compact = compact && isCompactDate(text)
-		large = large && number >= year2000
-		recent = recent && year2020 <= number && number < year2050
-		if !compact && !large && !recent {
-			return
+		// Even a doubtful order serves to find the file's other faults.
+		if n.DateOrder = DayFirst; monthFirst.count > dayFirst.count {
+			n.DateOrder = MonthFirst
 		}
-		timeOfDay = timeOfDay || number != math.Trunc(number)
-		coded.see(r, c, text)
 	}
-	if coded.count > 0 && (compact || large || timeOfDay) {
-		coded.report(l, found, fmt.Sprintf("this column may hold dates as numbers: expected them as 2027-03-15, or a unit in the header, as in \"%s (min)\"", c))
-	}
-}
-
-func isCompactDate(text string) bool {
-	const layout = "20060102150405"
-	if n := len(text); n != 8 && n != 12 && n != 14 {
-		return false
-	}
-	t, err := time.Parse(layout[:len(text)], text)
-	return err == nil && 1990 <= t.Year() && t.Year() <= 2100
 }
 
 func (n *notation) markOf(r *row, l *layout, c column) mark {
@@ -165,18 +143,15 @@ func (n *notation) markOf(r *row, l *layout, c column) mark {
 
 // dayOn returns the length of a day on a machine, or zero if that is in doubt.
 func (n *notation) dayOn(machine string) time.Duration {
-	if n.DayHours == 0 && (n.HasShifts == nil || !n.HasShifts(machine)) {
-		return oneDay
-	}
-	return n.DayHours
+	return workingDay(n.DayHours, n.HasShifts != nil && n.HasShifts(machine))
 }
 
 // date reads a cell of a release or due column.
-func (n *notation) date(r *row, c column, text string, style lengthStyle) (plan.Date, error) {
+func (n *notation) date(r *row, c column, h *header, text string, style lengthStyle) (plan.Date, error) {
 	if !n.dated {
 		return n.plainDate(text, style)
 	}
-	written, err := parseWrittenDate(text, n.DateOrder)
+	written, err := parseWrittenDate(text, cmp.Or(h.order, n.DateOrder))
 	if err != nil {
 		if _, plain := style.mark.parse(text); plain {
 			return plan.Date{}, n.mixed("a date")
@@ -195,6 +170,9 @@ func (n *notation) date(r *row, c column, text string, style lengthStyle) (plan.
 		n.midnightDues++
 	default:
 		n.timedDues++
+	}
+	if h.hasOffset && !written.hasOffset {
+		written.reading, written.hasOffset = written.reading.Add(-h.offset), true
 	}
 	date, unique := n.clock.place(written)
 	if !unique && written.hasTime {
@@ -222,7 +200,7 @@ func (n *notation) mixed(form string) error {
 	return fmt.Errorf("expected %s like %.60q in row %d: dates and plain numbers cannot be mixed", form, n.example.text, n.example.row)
 }
 
-func (n *notation) note(found *findings) {
+func (n *notation) note(l *layout, found *findings) {
 	if n.sawDays {
 		found.note("Read a day as %v hours.", cmp.Or(n.DayHours, oneDay).Hours())
 	}
@@ -237,6 +215,11 @@ func (n *notation) note(found *findings) {
 		how += " with two-digit years from 2000,"
 	}
 	found.note("Read dates%s in %s unless they give an offset.", how, zoneName(n.Zone))
+	for c := releaseColumn; c.holdsDate(); c++ {
+		if h := l.header(c); h.hasOffset || h.order != "" {
+			found.note("Read the dates in %q as that header says.", h.text)
+		}
+	}
 	if n.wholeDues > 0 {
 		found.note("Read a due with no time of day as the end of that day.")
 	}

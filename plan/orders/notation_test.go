@@ -115,6 +115,7 @@ func TestNotesNameEveryJudgement(t *testing.T) {
 Skipped the rows above the header, down to row 1.
 Skipped the totals in row 5.
 Read "processing" with a decimal comma (1,200 is 1.2).
+Read plain numbers in "processing" as minutes.
 Read a day as 24 hours.
 Read dates day first, with two-digit years from 2000, in Europe/Berlin unless they give an offset.
 The clocks skip or repeat a time in row 3 ("28.03.27 02:30"): read a skipped time as the moment they jump, and a repeated one as the first.`

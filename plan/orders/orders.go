@@ -97,6 +97,7 @@ func Read(name string, file io.Reader, options Options) (Book, error) {
 		return Book{}, found
 	}
 	skipTitles(titles, columns, found)
+	cells.dropRunaways(columns, found)
 	cells.dropSummaries(columns, found)
 	cells.dropMisshapen(found)
 	columns.note(found)

@@ -265,6 +265,7 @@ func TestNotesSayHowTheFileWasRead(t *testing.T) {
 	book, err := read("Job,machine,processing,DUE,part\na,,1,15.03.2027,x", orders.Options{})
 	const want = `Read id from "Job".
 Kept as attributes: "part".
+Read plain numbers in "processing" as minutes.
 Read dates day first, in UTC unless they give an offset.
 Read a due with no time of day as the end of that day.
 Rows that name no machine, such as row 2, went to "main".`

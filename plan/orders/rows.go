@@ -38,7 +38,8 @@ func readRows(t table, l *layout, n *notation, found *findings) Book {
 	for _, name := range names {
 		book.Machines = append(book.Machines, reader.machine(name, rowsOf[name]))
 	}
-	n.note(found)
+	n.noteUnits(l, found)
+	n.note(l, found)
 	if i := slices.IndexFunc(t.rows, func(r row) bool { return l.has(machineColumn) && l.cell(&r, machineColumn) == "" }); i >= 0 {
 		found.note("Rows that name no machine, such as row %d, went to %q.", t.rows[i].number, defaultMachine)
 	}
@@ -142,15 +143,16 @@ func (rr *rowReader) times(r *row, day time.Duration, into *plan.Columns) (unrea
 		if text == "" {
 			continue
 		}
-		style := lengthStyle{rr.notation.markOf(r, rr.layout, c), rr.headers[rr.at[c]].unit, day, &rr.notation.sawDays}
+		h := &rr.headers[rr.at[c]]
+		style := lengthStyle{rr.notation.markOf(r, rr.layout, c), h.unit, h.minutesFirst, day, &rr.notation.sawDays}
 		var err error
 		switch {
 		case r.kind(rr.at[c]) == brokenCell:
 			err = errBroken
 		case c.holdsDate():
-			*dates[c-releaseColumn], err = rr.notation.date(r, c, text, style)
+			*dates[c-releaseColumn], err = rr.notation.date(r, c, h, text, style)
 		default:
-			*durations[c-processingColumn], err = style.parse(text)
+			*durations[c-processingColumn], err = rr.duration(r, c, text, style)
 		}
 		if err != nil {
 			rr.fault(r, c, err.Error())

@@ -64,13 +64,13 @@ func TestWorkbookCellsInBothEpochs(t *testing.T) {
 			[]any{nil, "Work Center", "Job", "Run Time", "Due Date"},
 			[]any{nil, "saw", shown{7, "000", 0}, shown{1.5, "[h]:mm", 0}, shown{march15, "", 14}},
 			[]any{nil, nil, "1E5", shown{0.0625, "", 20}, shown{march15 + 1.0/3, `[$-407]dd\.mm\.yy;@`, 0}},
-			[]any{nil, "mill", 12345678901, 1.125, shown{march15, "", 22}},
+			[]any{nil, "mill", 12345678901, 45, shown{march15, "", 22}},
 			[]any{nil, "mill", "b", "2,5", "15.03.2027"},
 			[]any{nil, "mill", "c", shown{0.1 + 0.2, `0.0 "h"`, 0}},
 			[]any{nil, "Total", nil, 99})
 		must(t, f.MergeCell("Sheet1", "B4", "B5"), f.SetRowVisible("Sheet1", 7, false))
 		const want = "saw/007 p=36h0m0s d=2027-03-16T00:00:00Z; saw/1E5 p=1h30m0s d=2027-03-15T08:00:00Z; " +
-			"mill/12345678901 p=1.125 d=2027-03-15T00:00:00Z; mill/b p=2.5 d=2027-03-16T00:00:00Z; mill/c p=18m0s"
+			"mill/12345678901 p=45 d=2027-03-15T00:00:00Z; mill/b p=2.5 d=2027-03-16T00:00:00Z; mill/c p=18m0s"
 		book, err := read(saved(t, f), orders.Options{})
 		if got := describe(book); err != nil || got != want || book.Notes[0] != "Read the sheet's hidden rows too (1)." {
 			t.Errorf("1904 is %t: got %s, %q, %v", date1904, got, book.Notes, err)
