@@ -26,13 +26,14 @@ MACHINE is a name or a token, and may be left out if the daemon has only one, or
 	}
 	form := &eventForm{}
 	form.defineColumns(cmd.Flags())
+	addTimeFlags(cmd.Flags())
 	cmd.Flags().Var(&form.at, "at", "the time to quote for, under the events clock")
 	return clientCommand(cmd, func(r *remote, args []string) error {
 		machine, err := r.connectTo(args)
 		if err != nil {
 			return err
 		}
-		if err := form.resolveDates(r, machine); err != nil {
+		if err := form.resolveTimes(r, machine); err != nil {
 			return err
 		}
 		quote, err := call(r, r.Quote, machine, events.QuoteRequest{At: form.event.At, Columns: form.event.Columns})

@@ -125,7 +125,7 @@ func TestSendCarriesEveryEvent(t *testing.T) {
 		send("down", "--id", "d1")
 		c.expect(exitOK, `now: +free(?s).*r +cancelled`, "status", "saw")
 		c.expect(exitBadInput, `rejected: machine saw has no job "q"`, "send", "saw", "completion", "q")
-		c.expect(exitBadInput, `expected a time of day`, "send", "saw", "revise", "z", "--due", "2027-03-15")
+		c.expect(exitBadInput, `expected a time of day`, "send", "saw", "down", "--until", "2027-03-15")
 		c.expect(exitBadInput, `14:30`, "send", "saw", "down", "--until", "14:30")
 	})
 }

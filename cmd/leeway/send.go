@@ -10,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/orders"
 )
 
 func init() { commands = append(commands, newSendCommand) }
@@ -36,6 +38,7 @@ type eventForm struct {
 	event      events.Event
 	at         timeFlag
 	dates      []dateField
+	works      []workField
 	attributes []string
 	columns    *pflag.FlagSet
 }
@@ -43,6 +46,12 @@ type eventForm struct {
 type dateField struct {
 	given *timeFlag
 	into  *plan.Date
+	parse dateParser
+}
+
+type workField struct {
+	given *workFlag
+	into  *plan.Duration
 }
 
 func newSendCommand() *cobra.Command {
@@ -64,7 +73,7 @@ func newSendCommand() *cobra.Command {
 		if err := r.connect(); err != nil {
 			return err
 		}
-		if err := form.resolveDates(r, machine); err != nil {
+		if err := form.resolveTimes(r, machine); err != nil {
 			return err
 		}
 		id, err := call(r, r.Apply, machine, form.event)
@@ -86,33 +95,45 @@ func newEventForm(flags *pflag.FlagSet) *eventForm {
 	flags.StringVar(&e.ID, "id", "", "the event's `ID`; a repeated one is applied once")
 	flags.Var(&form.at, "at", "when it happened (default: now); other durations from now count from this")
 	flags.IntVar(&e.Attempt, "attempt", 0, "which attempt of the job is meant (default: the latest)")
-	form.date(flags, &e.Until, "until", "the estimated end of a down")
+	form.date(flags, &e.Until, parseMoment, "until", "the estimated end of a down")
 
 	form.defineColumns(form.columns)
 	form.columns.StringArrayVar(&form.attributes, "attribute", nil, "`NAME=TEXT` to keep with the job; repeatable")
 	flags.AddFlagSet(form.columns)
+	addTimeFlags(flags)
 	return form
 }
 
 func (f *eventForm) defineColumns(columns *pflag.FlagSet) {
 	e := &f.event
-	f.date(columns, &e.Release, "release", "when the job is expected to be ready")
-	f.date(columns, &e.ReleaseMin, "release-min", "its earliest release")
-	f.date(columns, &e.ReleaseMax, "release-max", "its latest release")
-	f.date(columns, &e.Due, "due", "when the job is due")
-	f.date(columns, &e.DueMin, "due-min", "its earliest due")
-	f.date(columns, &e.DueMax, "due-max", "its latest due")
-	columns.Var((*durationFlag)(&e.Processing), "processing", "how long the job is expected to take, such as 90 or 1h30m")
-	columns.Var((*durationFlag)(&e.ProcessingMin), "processing-min", "its shortest processing")
-	columns.Var((*durationFlag)(&e.ProcessingMax), "processing-max", "its longest processing")
-	columns.Var((*durationFlag)(&e.Setup), "setup", "the setup, paid unless the previous job had the same family")
+	f.date(columns, &e.Release, orders.ParseDate, "release", "when the job is expected to be ready")
+	f.date(columns, &e.ReleaseMin, orders.ParseDate, "release-min", "its earliest release")
+	f.date(columns, &e.ReleaseMax, orders.ParseDate, "release-max", "its latest release")
+	f.date(columns, &e.Due, orders.ParseDue, "due", "when the job is due")
+	f.date(columns, &e.DueMin, orders.ParseDue, "due-min", "its earliest due")
+	f.date(columns, &e.DueMax, orders.ParseDue, "due-max", "its latest due")
+	f.work(columns, &e.Processing, "processing", "how long the job is expected to take, such as 90 or 1h30m")
+	f.work(columns, &e.ProcessingMin, "processing-min", "its shortest processing")
+	f.work(columns, &e.ProcessingMax, "processing-max", "its longest processing")
+	f.work(columns, &e.Setup, "setup", "the setup, paid unless the previous job had the same family")
 	columns.StringVar(&e.Family, "family", "", "the job's `FAMILY`")
 }
 
-func (f *eventForm) date(flags *pflag.FlagSet, into *plan.Date, name, usage string) {
+func (f *eventForm) date(flags *pflag.FlagSet, into *plan.Date, parse dateParser, name, usage string) {
 	given := new(timeFlag)
-	f.dates = append(f.dates, dateField{given, into})
+	f.dates = append(f.dates, dateField{given, into, parse})
 	flags.Var(given, name, usage)
+}
+
+func (f *eventForm) work(flags *pflag.FlagSet, into *plan.Duration, name, usage string) {
+	given := new(workFlag)
+	f.works = append(f.works, workField{given, into})
+	flags.Var(given, name, usage)
+}
+
+// addTimeFlags defines the settings that the form's times are read by.
+func addTimeFlags(flags *pflag.FlagSet) {
+	config.AddFlags(flags, "timezone", "date-order", "day-hours")
 }
 
 // read takes the event's word and its job, and refuses whatever the event would ignore.
@@ -157,12 +178,17 @@ func (f *eventForm) readColumns() (err error) {
 	return err
 }
 
-func (f *eventForm) resolveDates(r *remote, machine string) (err error) {
+func (f *eventForm) resolveTimes(r *remote, machine string) (err error) {
 	if f.event.At, err = r.date(f.at, machine, plan.Date{}); err != nil {
 		return err
 	}
 	for _, field := range f.dates {
-		if *field.into, err = r.date(*field.given, machine, f.event.At); err != nil {
+		if *field.into, err = r.dateBy(field.parse, *field.given, machine, f.event.At); err != nil {
+			return err
+		}
+	}
+	for _, field := range f.works {
+		if *field.into, err = r.work(*field.given, machine); err != nil {
 			return err
 		}
 	}
