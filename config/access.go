@@ -103,9 +103,15 @@ func (c Config) CheckServing() error {
 	faults := []error{c.Access.CheckListener("http", c.HTTP)}
 	if c.NATS == "" {
 		_, err := c.Access.ServerTLS()
-		faults = append(faults, c.Access.CheckListener("listen", c.Listen), err)
+		faults = append(faults, c.Access.CheckListener("listen", c.Listen), c.Access.CheckListener("mqtt", c.MQTT), err)
 	} else {
 		_, err := c.Access.ConnectOptions()
+		if faults = append(faults, err); c.MQTT != Off {
+			faults = append(faults, errors.New("mqtt is for the embedded server: turn on MQTT in the configuration of the server that nats names"))
+		}
+	}
+	for _, r := range c.Receivers {
+		_, _, err := r.Read()
 		faults = append(faults, err)
 	}
 	if c.NATS == "" || c.HTTP != Off {

@@ -28,6 +28,10 @@ type Config struct {
 	HTTP string
 	// HTTPHosts are the names that the page answers to, besides its own.
 	HTTPHosts []string
+	// MQTT is the address of the embedded server's MQTT listener, or [Off].
+	MQTT string
+	// Receivers are where alerts are sent.
+	Receivers []Receiver
 	// Retention is how long events, history and alerts are kept.
 	Retention time.Duration
 	// Replicas is how many copies new streams have. Zero leaves it to the server's kind.

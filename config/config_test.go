@@ -37,7 +37,7 @@ func explain(t *testing.T, file string, args ...string) (Config, []Value, error)
 func TestDefaults(t *testing.T) {
 	want := Config{
 		Data: "leeway-data", Listen: "127.0.0.1:4222", HTTP: "127.0.0.1:8080",
-		Retention: 30 * 24 * time.Hour, Group: Group{Name: "main", Machines: []string{"*"}, Lease: 4 * time.Second},
+		MQTT: Off, Retention: 30 * 24 * time.Hour, Group: Group{Name: "main", Machines: []string{"*"}, Lease: 4 * time.Second},
 		Clock: WallClock, Unit: time.Minute, Zone: time.Local,
 		Menu: Widened, Replan: ReplanOnOrder, Releases: Reported, Tolerance: minute, Grace: 15 * minute, Log: Log{1, AutoLog},
 	}

@@ -96,7 +96,7 @@ func (d *document) keepText(key string, n node) {
 
 func isSection(key string) bool {
 	section, _, _ := strings.Cut(key, ".")
-	return section == calendarKey || section == machinesKey || section == usersKey
+	return section == calendarKey || section == machinesKey || section == usersKey || section == receiversKey
 }
 
 func (d *document) fault(n node, format string, args ...any) {

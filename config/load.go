@@ -68,7 +68,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 	}
 	l := loader{viper: viper.New(), flags: flags, origins: map[string]string{}}
 	l.readFile()
-	l.users = l.file.readUsers()
+	l.users, l.receivers = l.file.readUsers(), l.file.readReceivers()
 	l.readVariables()
 	l.readFlags()
 	l.adoptCalendarZone()
@@ -82,6 +82,7 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 		}
 	}
 	l.readAccess(&c.Access)
+	c.Receivers = l.receivers
 	l.file.readShopTime(&c)
 	if err := errors.Join(append(l.faults, l.file.faults...)...); err != nil {
 		return Config{}, nil, err
@@ -92,12 +93,13 @@ func Explain(flags *pflag.FlagSet) (Config, []Value, error) {
 // A loader layers the sources in viper, the weakest first, and keeps what viper
 // does not: where each value came from, and the keys that nobody asked for.
 type loader struct {
-	viper   *viper.Viper
-	flags   *pflag.FlagSet
-	file    document
-	users   []User
-	origins map[string]string
-	faults  []error
+	viper     *viper.Viper
+	flags     *pflag.FlagSet
+	file      document
+	users     []User
+	receivers []Receiver
+	origins   map[string]string
+	faults    []error
 }
 
 func (l *loader) fault(origin string, err error) {

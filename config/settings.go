@@ -42,6 +42,8 @@ var settings = slices.Concat([]setting{
 	{"http", "127.0.0.1:8080", "serve the board on `HOST:PORT|off`",
 		func(c *Config, text string) error { return setOptionalAddress(&c.HTTP, text) }},
 	{"http-hosts", "", "let the board also answer to these `NAMES`, separated by commas", setHTTPHosts},
+	{"mqtt", Off, "take MQTT connections on `HOST:PORT|off`",
+		func(c *Config, text string) error { return setOptionalAddress(&c.MQTT, text) }},
 	{"clock", "wall", "take the time from the computer or from the events: `wall|events`",
 		func(c *Config, text string) error { return choose(&c.Clock, text, WallClock, EventClock) }},
 	{"unit", "1m", "the `DURATION` that a plain number counts", setUnit},

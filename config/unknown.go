@@ -32,7 +32,7 @@ func unknownKey(key string) error {
 	if keys := keysUnder(section + "."); len(keys) > 0 {
 		return fmt.Errorf("unknown key %.60q: expected one of %s", key, strings.Join(keys, ", "))
 	}
-	return fmt.Errorf("unknown key %.60q: expected %s", key, suggest(section, append(keysUnder(""), calendarKey, machinesKey, uncertaintyKey, usersKey)))
+	return fmt.Errorf("unknown key %.60q: expected %s", key, suggest(section, append(keysUnder(""), calendarKey, machinesKey, receiversKey, uncertaintyKey, usersKey)))
 }
 
 // suggest names the known word that shares the most of both its ends with the

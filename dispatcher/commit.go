@@ -26,6 +26,10 @@ func (o *owner) commit(ctx context.Context) error {
 	}
 	// The step stands even if its alerts fail: they go out after the replay.
 	err := o.journal.SendAlerts(ctx)
+	if len(outbox.Alerts) > 0 {
+		o.shop.announceAlerts()
+	}
+	o.countRejected(len(outbox.Rejected))
 	publishAll(o, events.TopicApplied, outbox.Applied)
 	publishAll(o, events.TopicRejected, outbox.Rejected)
 	publishAll(o, events.TopicDispatch, outbox.Decisions)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/metrics"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
 )
@@ -31,6 +32,8 @@ type Options struct {
 
 	// solve lets tests stand in for a slow or failing solver.
 	solve solveFunc
+	// metrics outlive a term. Serve sets them.
+	metrics *metrics.Metrics
 }
 
 // Serve dispatches until ctx ends, or stands by while another daemon of its group
@@ -56,6 +59,7 @@ func serve(ctx context.Context, cfg config.Config, options Options) (err error) 
 
 	d := &replica{store: st, cfg: cfg, options: options}
 	d.role.Store(&role{name: starting})
+	d.options.metrics = metrics.New(d.scrape)
 	routes := d.routes()
 	stopBoard, err := d.mountBoard(routes)
 	if err != nil {

@@ -18,6 +18,7 @@ func (d *replica) routes() *http.ServeMux {
 	mux := http.NewServeMux()
 	mux.Handle("GET /healthz", probe(d.health))
 	mux.Handle("GET /readyz", probe(d.readiness))
+	mux.Handle("GET /metrics", d.options.metrics.Handler())
 	return mux
 }
 

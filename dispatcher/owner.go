@@ -235,6 +235,7 @@ func (o *owner) takeEvent(event *store.Message, now time.Time) {
 		return
 	}
 	o.cursor, o.heard, o.lastActive = event.Seq, stored, now
+	o.shop.metrics.TookIn(now.Sub(stored))
 }
 
 // tick waits for the end of a backlog, which may hold the very event whose

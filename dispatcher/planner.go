@@ -151,6 +151,10 @@ func (o *owner) install(now time.Time) {
 	if o.behind && !o.heard.IsZero() && !o.machine.IsAhead(o.heard) {
 		now = o.heard // no timer may overtake the events that were held back
 	}
+	if cause, isResolve := o.machine.PendingCause(); isResolve {
+		o.shop.metrics.Resolved(o.token, cause)
+	}
+	o.shop.metrics.Solved(result.took)
 	o.machine.Install(now, p.ticket, result.plan)
 	p.holding, p.stale, p.failing = false, 0, backoff{}
 	o.log.Info().Int("jobs", result.jobs).Stringer("took", result.took.Round(10*time.Microsecond)).Msg("planned")

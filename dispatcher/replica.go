@@ -27,6 +27,8 @@ type role struct {
 	name string
 	// lease is set for an active replica, unless its server is embedded.
 	lease *store.Lease
+	// shop is set for an active replica.
+	shop *shop
 	// trouble is why a standby could not take over now.
 	trouble error
 }
@@ -125,6 +127,9 @@ func (d *replica) serveTerm(ctx context.Context, lease *store.Lease) error {
 		}
 	}
 	defer abandonIfLapsed()
+	if err := shop.openOutlets(ctx); err != nil {
+		return err
+	}
 	if err := shop.open(ctx); err != nil {
 		return err
 	}
@@ -143,15 +148,18 @@ func (d *replica) serveTerm(ctx context.Context, lease *store.Lease) error {
 	if lease != nil {
 		duties.Go(func() { shop.backUpWatch(ctx) })
 	}
-	d.announce(lease)
+	for _, o := range shop.outlets {
+		duties.Go(func() { o.deliver(ctx) })
+	}
+	d.announce(lease, shop)
 	<-ctx.Done()
 	d.role.Store(&role{name: standby})
 	abandonIfLapsed()
 	return context.Cause(ctx)
 }
 
-func (d *replica) announce(lease *store.Lease) {
-	d.role.Store(&role{name: active, lease: lease})
+func (d *replica) announce(lease *store.Lease, shop *shop) {
+	d.role.Store(&role{name: active, lease: lease, shop: shop})
 	d.options.Log.Info().Str("url", d.store.PublicURL()).Msg("ready")
 	if ready := d.options.Ready; ready != nil {
 		d.options.Ready = nil

@@ -174,7 +174,7 @@ func withoutAt(body []byte) []byte {
 }
 
 func (s *service) next(x exchange, r events.NextRequest) {
-	s.shop.submit(x.machine, nextCall(r, whole[events.Decision](x.replier)).briefly(s.shop.settings))
+	s.shop.submit(x.machine, nextCall(r, s.shop.timed(whole[events.Decision](x.replier))).briefly(s.shop.settings))
 }
 
 func (s *service) status(x exchange, r events.StatusRequest) {

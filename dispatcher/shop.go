@@ -13,6 +13,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/config"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/machine"
+	"github.com/leeway-scheduling/leeway/dispatcher/internal/metrics"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/settings"
 	"github.com/leeway-scheduling/leeway/dispatcher/internal/store"
 	"github.com/leeway-scheduling/leeway/events"
@@ -39,6 +40,8 @@ type shop struct {
 	log      zerolog.Logger
 	watch    *store.Watch
 	solve    solveFunc
+	metrics  *metrics.Metrics
+	outlets  []*outlet
 	lanes    lanes
 	readers  errgroup.Group
 
@@ -68,6 +71,7 @@ func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 		settings:   settings.Of(cfg, ""),
 		log:        options.Log,
 		solve:      options.solve,
+		metrics:    options.metrics,
 		lanes:      newLanes(runtime.GOMAXPROCS(0)),
 		overlooked: make(chan struct{}, 1),
 		draining:   make(chan struct{}),
@@ -75,6 +79,9 @@ func newShop(st *store.Store, cfg config.Config, options Options) *shop {
 	}
 	if s.solve == nil {
 		s.solve = solver.Solve
+	}
+	if s.metrics == nil {
+		s.metrics = metrics.New(nil) // nobody will scrape them
 	}
 	s.ctx, s.abort = context.WithCancel(context.Background())
 	s.readers.SetLimit(maxReaders)

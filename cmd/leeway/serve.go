@@ -27,7 +27,7 @@ others stand by. See docs/cluster.md.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: serve,
 	}
-	config.AddFlags(cmd.Flags(), "data", "listen", "http", "http-hosts", "nats", "clock", "target", "promise", "menu",
+	config.AddFlags(cmd.Flags(), "data", "listen", "http", "mqtt", "http-hosts", "nats", "clock", "target", "promise", "menu",
 		"replan", "releases", "handover", "tolerance", "grace",
 		"uncertainty.release", "uncertainty.processing", "uncertainty.due",
 		"retention", "replicas", "group.name", "group.machines", "group.lease")
