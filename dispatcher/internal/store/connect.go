@@ -22,6 +22,8 @@ type Options struct {
 	// MQTT is where the embedded server also listens for MQTT, if anywhere.
 	MQTT   string
 	Access config.Access
+	// Private keeps the embedded server from listening at all.
+	Private bool
 	// Replicas is how many copies new streams have. Zero means 3 on a cluster, and else 1.
 	Replicas int
 	// Retention is how long events, history and alerts are kept.

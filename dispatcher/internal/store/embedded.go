@@ -78,6 +78,7 @@ func serverSettings(options Options) (*server.Options, error) {
 		NoSigs:     true,
 
 		JetStreamMaxStore: unlimitedStore,
+		DontListen:        options.Private,
 	}
 	if options.MQTT != "" {
 		if settings.MQTT.Host, settings.MQTT.Port, err = splitAddress(options.MQTT); err != nil {

@@ -80,18 +80,24 @@ func TestOnlyOneWriterWins(t *testing.T) {
 	}
 }
 
+// noise returns a text that compresses badly.
+func noise(size int) string {
+	random := rand.New(rand.NewPCG(1, 2))
+	var text strings.Builder
+	for text.Len() < size {
+		fmt.Fprintf(&text, "%x", random.Uint64())
+	}
+	return text.String()
+}
+
 func TestRecordAboveThePayloadLimit(t *testing.T) {
 	s := open(t)
-	random := rand.New(rand.NewPCG(1, 2))
-	var noise strings.Builder
-	for noise.Len() < 3*s.MaxBody() {
-		fmt.Fprintf(&noise, "%x", random.Uint64())
-	}
-	write(t, s, noting("a"), noting(noise.String()), Record{Cursor: publish(t, s, "m", 7)})
+	large := noise(3 * s.MaxBody())
+	write(t, s, noting("a"), noting(large), Record{Cursor: publish(t, s, "m", 7)})
 	journal, texts, err := replay(t.Context(), s)
 	check(t, err)
-	if texts != "a"+noise.String() || journal.Cursor() != 7 {
-		t.Errorf("replayed %d bytes to cursor %d, want %d bytes and 7", len(texts), journal.Cursor(), 1+noise.Len())
+	if texts != "a"+large || journal.Cursor() != 7 {
+		t.Errorf("replayed %d bytes to cursor %d, want %d bytes and 7", len(texts), journal.Cursor(), 1+len(large))
 	}
 }
 
