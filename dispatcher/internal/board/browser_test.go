@@ -91,6 +91,7 @@ func TestBrowserByKeyboardAndByRole(t *testing.T) {
 	b.press("Report down")
 	b.keys("\r")
 	b.see(".now", "No estimate")
+	b.see(".standing", "Guarantee in doubt")
 	b.press("Alerts")
 	b.press("Acknowledge")
 	b.see(".firing", "Acknowledged")
@@ -116,6 +117,7 @@ func TestBrowserShowsNamesAsText(t *testing.T) {
 	b.see("h1", name)
 	b.click("Start " + job)
 	b.click("Report down")
+	b.click("1h")
 	b.click("Report down")
 	for _, where := range []string{".now", ".chart", ".recent", ".firing"} {
 		b.see(where, job)

@@ -53,6 +53,10 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+func newBrowser() *http.Client {
+	return &http.Client{Jar: must(cookiejar.New(nil)), Timeout: waitLimit}
+}
+
 func defaults() config.Config {
 	cfg := config.Default()
 	cfg.Clock, cfg.Zone = config.EventClock, must(time.LoadLocation("Europe/Berlin"))
@@ -81,7 +85,7 @@ func open(t *testing.T, cfg config.Config) *plant {
 	go func() {
 		stopped <- dispatcher.Serve(ctx, own, dispatcher.Options{Log: zerolog.Nop(), Ready: func(url string) { ready <- url }})
 	}()
-	p := &plant{t: t, cfg: cfg, browser: &http.Client{Jar: must(cookiejar.New(nil)), Timeout: waitLimit}}
+	p := &plant{t: t, cfg: cfg, browser: newBrowser()}
 	p.stopDaemon = sync.OnceFunc(func() {
 		cancel()
 		if err := <-stopped; err != nil {

@@ -80,7 +80,7 @@ function loginView() {
     });
   return h("main.login", { key: "login" }, h("form.panel", { onsubmit: submitting(submit) },
     h("h1.brand", h("img", { src: "page/icon.svg", alt: "" }), "Leeway"),
-    field(login, "name", "Name", { required: true, autofocus: true, autocomplete: "username", autocapitalize: "none" }),
+    field(login, "name", "Name", { required: true, autocomplete: "username", autocapitalize: "none" }),
     field(login, "password", "Password", { required: true, type: "password", autocomplete: "current-password" }),
     problem(login.error),
     h("button.button.primary", "Log in")));
@@ -102,6 +102,7 @@ function render() {
   if (state.dialog && !dialog.open) dialog.showModal();
   // When the focused control goes, the keyboard goes on from its panel and not from the top.
   if (!focused.isConnected && document.activeElement === document.body) (home?.isConnected ? home : main()).focus({ preventScroll: true });
+  if (state.visitor === null && !document.activeElement.form) document.querySelector("input").focus();
   document.title = `${isStale() ? "Not live · " : ""}${document.querySelector("h1")?.textContent ?? "Board"} · Leeway`;
 }
 

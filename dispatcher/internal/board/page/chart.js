@@ -114,8 +114,8 @@ function row(job, status, clock, lateness) {
   const range = job.worst_lateness != null && `${signed(job.best_lateness, status)} to ${signed(job.worst_lateness, status)}`;
   return h("tr", { key: job.id, class: job.state },
     h("th.who", { scope: "row" }, h("div",
-      h("div", h("b", name(job.id)), h("span.note", job.state !== "ready" && [h("em", words(job.state)), " "], name(described(job)))),
-      awaited && button(job.state === "blocked" ? "Unblock" : "Arrived", release, { look: "small", about: job.id }))),
+      h("div", h("b", name(job.id)), h("span.note", job.state !== "ready" && h("em", job.state === "running" && status.down ? "Paused" : words(job.state)), name(described(job)))),
+      awaited && button(job.state === "blocked" ? "Unblock" : "Release", release, { look: "small", about: job.id }))),
     h("td.timeline", track(clock, clock.gaps.map((gap) => stretch(clock, "gap", ...gap)), start, end, due,
       now >= clock.from && mark(clock, "present", now), mark(clock, "promise", promise), mark(clock, "due", due))),
     date(startOf(job), "extra"), date(job.worst_completion, "extra"),

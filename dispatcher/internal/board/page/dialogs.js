@@ -1,7 +1,7 @@
 // The actions that ask something first.
 import { field, problem, submitting } from "./controls.js";
 import { badge, figure, h, name } from "./dom.js";
-import { instant, isDated, length, time } from "./format.js";
+import { instant, isDated, length, roundedUp, time } from "./format.js";
 import { act, change, isStale, newID, state } from "./state.js";
 
 // The id stays until the form is edited, so that sending it twice does no more than once.
@@ -87,7 +87,7 @@ function rush(dialog, status) {
 function quoteView(quote, order, status) {
   return h("div.quote",
     verdict(quote, order, status),
-    h("div.figures", figure("Can be promised for", time(quote.promise, status.at)), figure("Earliest safe due", time(quote.safe_due, status.at))),
+    h("div.figures", figure("Can be promised for", time(roundedUp(quote.promise), status.at)), figure("Earliest safe due", time(roundedUp(quote.safe_due), status.at))),
     h("p.note", quote.explanation, " A quote reserves nothing."));
 }
 

@@ -11,8 +11,12 @@ export function activity(m) {
   return m.open_jobs > 0 ? badge("calm", "waiting", "Free") : badge("calm", "idle", "Idle");
 }
 
-export const guarantee = (m) =>
-  m.guarantee === "holds" ? badge("good bare", "holds", "Guarantee holds") : badge("bad bare", "broken", "Guarantee broken");
+export function guarantee(m) {
+  if (m.guarantee === "broken") return badge("bad bare", "broken", "Guarantee broken");
+  // With no estimate of a repair there is no worst case, and so nothing to vouch for.
+  if (m.down && m.slack == null && m.promised_lateness != null) return badge("warn bare", "waiting", "Guarantee in doubt");
+  return badge("good bare", "holds", "Guarantee holds");
+}
 
 const isGrave = (m) => m.down || m.guarantee === "broken";
 // Within a rank the order is by name, so that a machine keeps its place on the wall.

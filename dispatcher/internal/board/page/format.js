@@ -27,6 +27,13 @@ export function time(date, now) {
   return Math.abs(daysAway) < 180 ? `${day(date).slice(4)} ${clock}` : `${day(date).slice(4)} ${date.slice(0, 4)} ${clock}`;
 }
 
+// roundedUp is for a time that someone will pass on: cutting its seconds would promise too much.
+export function roundedUp(date) {
+  if (!isDated(date)) return date == null ? date : Math.ceil(date * 100 - 1e-6) / 100;
+  const [, local, offset] = date.match(/^(.*?)(Z|[+-]\d\d:\d\d)$/);
+  return new Date(Math.ceil(Date.parse(`${local}Z`) / 60000) * 60000).toISOString().slice(0, 19) + offset;
+}
+
 // span reads a duration as Go spells it, in milliseconds.
 export const span = (text) =>
   [...text.matchAll(/([\d.]+)(ms|h|m|s)/g)].reduce((sum, [, number, unit]) => sum + number * milliseconds[unit], 0);

@@ -25,12 +25,13 @@ export function machineView() {
         button("Rush order", () => openDialog("rush"), { shape: "plus" }),
         button("Replan", () => openDialog("replan"), { shape: "replan" }),
         button(status.down ? "New estimate" : "Report down", () => openDialog("down"), { key: "down", look: "danger", shape: "down" }))),
-    alerts.length > 0 && h("section.firing", { "aria-label": "Firing alerts" },
-      alerts.slice(0, alertsShown).map((alert) => alertView(alert, status)),
-      alerts.length > alertsShown && h("a", { href: "#alerts" }, `${count(alerts.length - alertsShown, "more alert")}`)),
     h("div.columns",
       h("section.now.panel", { tabindex: -1, "aria-label": "Now" }, status.down ? down(status) : status.running ? running(status, history) : free(status, offer)),
       standing(status),
+      // Alerts come below the buttons, which must not move under a finger.
+      alerts.length > 0 && h("section.firing", { "aria-label": "Firing alerts" },
+        alerts.slice(0, alertsShown).map((alert) => alertView(alert, status)),
+        alerts.length > alertsShown && h("a", { href: "#alerts" }, `${count(alerts.length - alertsShown, "more alert")}`)),
       planView(state.machine),
       h("section.recent.panel", h("h2.label", "Recent events and decisions"),
         h("ol", { tabindex: 0, "aria-label": `Recent events of ${machine}` }, history.map((entry) => entryView(entry, status.at))))),
@@ -56,8 +57,11 @@ const attributes = (job) =>
 
 function down(status) {
   const estimate = status.down_until == null ? "No estimate" : `Until about ${time(status.down_until, status.at)}`;
-  return lead("Down", estimate, status.running ? [name(status.running), " is paused, and goes on when the machine is up."] : "No job starts until it is reported up.",
-    button("Report up", () => act("up", { machine: status.machine }, "Reported up."), { look: "primary big", shape: "check" }));
+  return [
+    lead("Down", estimate, status.running ? [name(status.running), " is paused, and goes on when the machine is up."] : "No job starts until it is reported up.",
+      button("Report up", () => act("up", { machine: status.machine }, "Reported up."), { look: "primary big", shape: "check" })),
+    status.running && dates(jobOf(status, status.running), status.at),
+  ];
 }
 
 function running(status, history) {
@@ -87,7 +91,7 @@ function free(status, offer) {
     pick ? lead("The pick", name(pick.id), attributes(pick), start(pick, "primary big")) : lead("Free", waiting),
     h("p.reason", h("b", `${words(offer.reason)}. `), offer.explanation),
     pick && dates(pick, status.at),
-    others.length > 0 && h("div.menu", h("h3.label", pick ? "Also on the menu: any of these keeps every promise" : "On the menu"),
+    others.length > 0 && h("div.menu", h("h3.label", pick ? "Also on the menu" : "On the menu"),
       h("ul", others.map((entry) => {
         const job = jobOf(status, entry.job);
         return h("li", { key: job.id },
@@ -102,7 +106,7 @@ const standing = (status) =>
   h("section.standing.panel", { "aria-label": "The guarantee" },
     h("h2", guarantee(status), status.planning && badge("calm", "replan", "Planning")),
     h("div.figures",
-      figure("Slack", length(status.slack, status), status.working_time ? "working time to spare" : "time to spare"),
+      figure("Slack", length(status.slack, status), status.slack < 0 ? "short of a promise" : status.working_time ? "working time to spare" : "time to spare"),
       figure("Open jobs", status.open_jobs.toLocaleString("en"), `plan ${status.plan}`),
       figure("Worst lateness", signed(status.worst_lateness, status), status.worst_lateness != null && (status.worst_lateness > 0 ? "after the due" : "on time")),
       figure("Promised", signed(status.promised_lateness, status), "lateness at most")));
