@@ -21,6 +21,8 @@ type call struct {
 	patientUntil time.Time
 	// abandoned, if set, reports that nobody waits for the answer any more.
 	abandoned func() bool
+	// aloud, if set, returns an answer that goes out among the step's decisions.
+	aloud func() (events.Decision, bool)
 
 	// turn is the cursor that the machine must reach first, once placed is set.
 	turn   uint64

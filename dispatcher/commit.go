@@ -32,7 +32,7 @@ func (o *owner) commit(ctx context.Context) error {
 	o.countRejected(len(outbox.Rejected))
 	publishAll(o, events.TopicApplied, outbox.Applied)
 	publishAll(o, events.TopicRejected, outbox.Rejected)
-	publishAll(o, events.TopicDispatch, outbox.Decisions)
+	publishAll(o, events.TopicDispatch, withAnswers(outbox.Decisions, o.served))
 	if o.renewing {
 		o.snapshot(ctx)
 	}
@@ -86,6 +86,7 @@ func (o *owner) summarize(now time.Time) {
 		summary := o.machine.Summary()
 		if o.summary.Swap(&summary) == nil {
 			o.shop.welcome(o)
+			o.warnIfNoTopic()
 		}
 		o.summarized = now
 	}

@@ -25,10 +25,13 @@ func isInbox(subject string) bool {
 }
 
 // A replier answers one request, from any goroutine; a micro.Request may only be
-// used until its handler returns. Without an inbox it does nothing.
+// used until its handler returns. Without an inbox or a rejection it does nothing.
 type replier struct {
 	shop  *shop
+	lease *store.Lease
 	inbox string
+	// rejection is set if a failure is to be published, for want of an inbox.
+	rejection *events.Rejected
 }
 
 // A cutter halves a page, so that the next one begins where it now ends. It
@@ -84,6 +87,10 @@ func (r replier) fail(err error) {
 		r.shop.log.Error().Err(err).Msg("cannot answer a request")
 		failure = &events.Error{Code: events.Unavailable, Message: err.Error()}
 	}
+	if r.rejection != nil {
+		r.reject(failure)
+		return
+	}
 	body, err := json.Marshal(events.Failure{Error: failure})
 	if err != nil {
 		r.shop.log.Error().Err(err).Msg("cannot encode a failure")
@@ -95,7 +102,8 @@ func (r replier) fail(err error) {
 }
 
 func (r replier) send(header nats.Header, body []byte) {
-	if r.inbox == "" {
+	// A lease that is valid now was so while the answer was made: nobody else has acted since.
+	if r.inbox == "" || !r.lease.Valid() {
 		return
 	}
 	if err := r.shop.store.Conn().PublishMsg(&nats.Msg{Subject: r.inbox, Header: header, Data: body}); err != nil {

@@ -137,6 +137,7 @@ func handle[R events.Request](s *service, handler func(exchange, R)) micro.Handl
 			size:    len(request.Data()),
 			replier: replier{shop: s.shop, lease: s.lease, inbox: request.Reply()},
 		}
+		x.rejection = rejectionOf(x, subject, request.Data())
 		if err := events.CheckToken(x.machine); err != nil {
 			x.fail(err)
 			return
@@ -174,6 +175,10 @@ func withoutAt(body []byte) []byte {
 }
 
 func (s *service) next(x exchange, r events.NextRequest) {
+	if x.inbox == "" {
+		s.shop.submit(x.machine, nextAloudCall(x, r).briefly(s.shop.settings))
+		return
+	}
 	s.shop.submit(x.machine, nextCall(r, s.shop.timed(whole[events.Decision](x.replier))).briefly(s.shop.settings))
 }
 

@@ -148,9 +148,12 @@ type Applied struct {
 	ID string `json:"id"`
 }
 
-// Rejected reports an event that changed nothing.
+// Rejected reports an event that changed nothing, or the failure of a next that
+// has no reply subject.
 type Rejected struct {
 	ID      string `json:"id"`
 	Subject string `json:"subject"`
 	Error   string `json:"error"`
+	// Code is set for a next.
+	Code Code `json:"code,omitempty"`
 }

@@ -102,6 +102,10 @@ func startServer(settings *server.Options, options Options) (*server.Server, err
 		return nil, err
 	}
 	log.running.Store(true)
+	if options.MQTT != "" {
+		// The server has put the port that it got in its settings.
+		options.Log.Info().Str("mqtt", net.JoinHostPort(settings.MQTT.Host, strconv.Itoa(settings.MQTT.Port))).Msg("listening")
+	}
 	if address, ok := s.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && len(options.Access.Users) == 0 {
 		options.Log.Warn().Str("listen", options.Listen).Msg("listening beyond loopback: whoever can connect can dispatch and change orders")
 	}
@@ -148,6 +152,9 @@ func (l *serverLog) Fatalf(format string, v ...any) {
 	for _, argument := range v {
 		if cause, ok := argument.(*net.OpError); ok {
 			err = cause
+			if strings.Contains(format, "MQTT") {
+				err = fmt.Errorf("cannot listen for MQTT on %v (%w): choose another address with --mqtt", cause.Addr, cause.Err)
+			}
 		}
 	}
 	l.fatal.CompareAndSwap(nil, &err)
