@@ -84,7 +84,7 @@ func TestAlertsFireAreAcknowledgedAndPass(t *testing.T) {
 func TestAFileIsLoadedOnlyOnceItIsSettledAndConfirmed(t *testing.T) {
 	t.Parallel()
 	p := open(t, defaults())
-	const unsure = "id;processing;due\nA;1,200;03/04/2027 12:00\n"
+	const unsure = "id\tprocessing\tdue\nA\t1,200\t03/04/2027 12:00\n"
 	p.post("orders/read?name=week.csv", unsure, 400, "week.csv", "--date-order", "--decimal")
 	p.post("orders/read?date-order=ymd", unsure, 400, "dmy or mdy")
 	p.post("orders/read?day-hours=NaN", unsure, 400, "--day-hours")

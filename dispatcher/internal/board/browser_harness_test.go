@@ -7,9 +7,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/chromedp"
 )
 
@@ -107,6 +110,20 @@ func (b tab) upload(content string) {
 		b.t.Fatal(err)
 	}
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("input[type=file]"), []string{file}))
+}
+
+// redrawTime counts the page's own thread, so that a busy computer does not distort it.
+func (b tab) redrawTime() time.Duration {
+	const redraws = 10
+	must(chromedp.Call(b.ctx, performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks}))
+	seconds := func() float64 {
+		metrics := must(chromedp.Call(b.ctx, performance.GetMetrics, cdp.Empty{})).Metrics
+		return metrics[slices.IndexFunc(metrics, func(m *performance.Metric) bool { return m.Name == "ThreadTime" })].Value
+	}
+	before := seconds()
+	eval[bool](b, fmt.Sprintf(`import("./page/state.js").then(async ({change}) => {
+		for (let i = 0; i < %d; i++) { change(); await null; document.body.offsetHeight } return true })`, redraws))
+	return time.Duration((seconds() - before) * float64(time.Second) / redraws)
 }
 
 // fits checks the page at each size, and saves its pictures in BOARD_SCREENSHOTS, if that is set.

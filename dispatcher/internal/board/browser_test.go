@@ -165,12 +165,10 @@ func TestBrowserWithALargeShop(t *testing.T) {
 	must(p.daemon.Apply(t.Context(), "Press 150", events.Event{Type: events.Disruption, Kind: events.Down, Until: plan.PlainDate(500)}))
 	b.see(".card", "Press 150")
 	b.fits("large")
-	const redraw = `import("./page/state.js").then(async ({change}) => { const began = performance.now();
-		for (let i = 0; i < 20; i++) { change(); await null; document.body.offsetHeight } return (performance.now() - began) / 20 })`
-	t.Logf("a redraw of 200 machines takes %.1f ms", eval[float64](b, redraw))
+	t.Logf("a redraw of 200 machines takes %v of processor time", b.redrawTime())
 	b.click("Press 1Free")
 	b.see(".pager", "1–25 of 2,000")
-	t.Logf("a redraw of a machine with 2,000 jobs takes %.1f ms", eval[float64](b, redraw))
+	t.Logf("a redraw of a machine with 2,000 jobs takes %v of processor time", b.redrawTime())
 	b.click("Later")
 	b.see(".pager", "26–50")
 	b.fits("long")

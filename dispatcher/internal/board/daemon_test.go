@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
 
@@ -16,7 +17,7 @@ import (
 	"github.com/leeway-scheduling/leeway/dispatcher"
 )
 
-// useOwnBoard starts another daemon, and turns to the board that it serves once its
+// useOwnBoard starts a daemon, and turns to the board that it serves once its
 // health check names the role.
 func (p *plant) useOwnBoard(cfg config.Config, role string) {
 	free := must(net.Listen("tcp", "127.0.0.1:0"))
@@ -45,9 +46,16 @@ func (p *plant) useOwnBoard(cfg config.Config, role string) {
 
 func TestAStandbyServesTheBoard(t *testing.T) {
 	t.Parallel()
-	p := open(t, defaults())
-	cfg := p.cfg
-	cfg.NATS = p.conn.ConnectedUrl()
+	shared := must(server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true}))
+	shared.Start()
+	t.Cleanup(shared.WaitForShutdown)
+	t.Cleanup(shared.Shutdown)
+	if !shared.ReadyForConnections(waitLimit) {
+		t.Fatal("the NATS server did not start")
+	}
+	p, cfg := &plant{t: t, browser: newBrowser()}, defaults()
+	cfg.NATS = shared.ClientURL()
+	p.useOwnBoard(cfg, "active")
 	p.useOwnBoard(cfg, "standby")
 	p.post("orders/load", threeJobs, 200, `"added":3`)
 	p.post("do/start", `{"machine":"lathe","job":"A"}`, 200)

@@ -4,7 +4,7 @@ import { field, problem, submitting } from "./controls.js";
 import { dialogView } from "./dialogs.js";
 import { h, icon, patch } from "./dom.js";
 import { floorView } from "./floor.js";
-import { day, instant, isDated, time } from "./format.js";
+import { day, instant, isDated, spell, time } from "./format.js";
 import { machineView } from "./machine.js";
 import { ordersView } from "./orders.js";
 import { change, connect, isStale, onChange, post, state, tell } from "./state.js";
@@ -56,9 +56,10 @@ function switchTheme() {
 const logOut = () => post("logout", {}).then(connect, (failure) => tell("bad", failure.message));
 
 function outage() {
-  const since = state.heard ? ` What you see is from ${state.heard.toTimeString().slice(0, 8)}, and may be wrong by now.` : "";
+  const since = state.heard ? ` What you see is ${spell(new Date() - state.heard)} old, and may be wrong by now.` : "";
   return h("div.outage", { role: "alert" }, isStale() && h("p", icon("warning"),
-    h("span", h("strong", state.lost ? "Connection lost." : "The dispatcher is not answering."), `${since} Trying again…`)));
+    h("span", h("strong", state.lost ? "Connection lost." : "The dispatcher is not answering."),
+      h("span", { "aria-live": "off" }, `${since} Trying again…`))));
 }
 
 const toast = () =>

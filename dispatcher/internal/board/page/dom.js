@@ -14,6 +14,9 @@ export function h(selector, ...rest) {
   return { tag, props, children: children.map((child) => (child.tag ? child : String(child))) };
 }
 
+// cached is an element whose children are built again only when its stamp changes.
+export const cached = (tag, key, stamp, build) => ({ tag, props: { key }, stamp, build });
+
 // A child is known by its key, or else by its place among those of its kind.
 export function patch(parent, children) {
   const old = new Map([...parent.childNodes].map((node) => [node.identity, node]));
@@ -46,7 +49,9 @@ function update(node, wanted) {
     if (node.data !== wanted) node.data = wanted;
     return;
   }
-  patch(node, wanted.children);
+  if (wanted.stamp && node.stamp === wanted.stamp) return;
+  node.stamp = wanted.stamp;
+  patch(node, wanted.children ?? [wanted.build()]);
   const before = node.props ?? {};
   for (const name of Object.keys({ ...before, ...wanted.props })) {
     if (before[name] !== wanted.props[name]) set(node, name, wanted.props[name]);

@@ -1,7 +1,7 @@
 // The floor: every machine at a glance, the troubled first.
 import { machineLink, searchBox } from "./controls.js";
-import { badge, h, icon, name } from "./dom.js";
-import { byName, count, length, matches, none, time } from "./format.js";
+import { badge, cached, h, icon, name } from "./dom.js";
+import { byName, count, isDated, length, matches, none, time } from "./format.js";
 import { isOperator, state } from "./state.js";
 
 export function activity(m) {
@@ -30,7 +30,7 @@ export function floorView() {
   const size = all.length <= 6 ? "large" : all.length <= 20 ? "medium" : "small";
   return [
     h("div.heading", headline(all), tallies(all), all.length > 6 && searchBox("Find a machine")),
-    h("ul.cards", { class: size }, shown.map((m) => card(m, size))),
+    h("ul.cards", { class: size }, shown.map((m) => cached("li", m.machine, size + stamp(m), () => card(m, size)))),
     shown.length === 0 && h("p.empty", "No machine matches."),
   ];
 }
@@ -52,15 +52,18 @@ function tallies(machines) {
     tally(machines.reduce((sum, m) => sum + m.open_jobs, 0), "open jobs"));
 }
 
+// Of the present, a card depends only on the day.
+const stamp = (m) => JSON.stringify({ ...m, at: isDated(m.at) && m.at.slice(0, 10) });
+
 function card(m, size) {
-  const job = (label, id) => h("div.job", { class: label.toLowerCase() }, h("span.label", label), h("span.value", id ? name(id) : none));
+  const job = (label, id) => h("div.job", { class: label.toLowerCase() }, h("span.label", label), h("span.value", { class: id?.length > 8 ? "long" : "" }, id ? name(id) : none));
   const tone = isGrave(m) ? "grave" : m.firing > 0 ? "uneasy" : "";
-  return h("li", { key: m.machine }, h("a.card", { class: tone, href: machineLink(m.machine) },
-    h("div.title", h("h2", name(m.name)), activity(m)),
+  return h("a.card", { class: tone, href: machineLink(m.machine) },
+    h("div.title", h("h2", { class: m.name.length > 12 ? "long" : "" }, name(m.name)), activity(m)),
     h("div.jobs", job(m.down && m.running ? "Paused" : "Now", m.running), job("Next", m.next)),
     (size !== "small" || tone === "uneasy") && remark(m, size),
     h("div.foot", guarantee(m),
-      h("span.slack", { class: m.slack < 0 ? "bad" : "" }, h("span.label", "Slack "), h("strong", length(m.slack, m))))));
+      h("span.slack", { class: m.slack < 0 ? "bad" : "" }, h("span.label", "Slack "), h("strong", length(m.slack, m)))));
 }
 
 function remark(m, size) {

@@ -55,7 +55,8 @@ function listen() {
   expectNews();
   source.addEventListener("beat", ({ data }) => {
     if ((edition ??= data) !== data) location.reload();
-    if (!isStale()) state.heard = new Date();
+    if (isStale()) change(); // the banner tells the age of the picture
+    else state.heard = new Date();
     expectNews();
   });
   for (const topic of ["floor", "machine", "alerts"]) {
