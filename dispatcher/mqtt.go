@@ -37,7 +37,9 @@ func (r replier) reject(failure *events.Error) {
 func nextAloudCall(x exchange, r events.NextRequest) *call {
 	var answer events.Decision
 	c := newCall(func(o *owner, now time.Time, patient bool) (_ events.Decision, err error) {
-		answer, err = o.machine.Next(now, r, patient)
+		if answer, err = o.machine.Next(now, r, patient); err == nil {
+			_, err = fit(&answer, cutMenu, o.shop.store.MaxBody())
+		}
 		return answer, err
 	}, x.shop.timed(func(_ events.Decision, err error) {
 		if err != nil {
@@ -46,6 +48,13 @@ func nextAloudCall(x exchange, r events.NextRequest) *call {
 	}))
 	c.aloud = func() (events.Decision, bool) { return answer, c.err == nil && x.lease.Valid() }
 	return c
+}
+
+// cutMenu shortens a decision that the server would drop. Its menu_size stays true.
+func cutMenu(d *events.Decision) (*events.Decision, bool) {
+	listed := len(d.Menu)
+	d.Menu = d.Menu[:listed/2]
+	return d, listed > 0
 }
 
 // withAnswers adds the answers of the served calls to a step's new decisions, in
