@@ -17,8 +17,8 @@ import (
 const (
 	// headStart is the minutes that are worked at once, so that there is something to see.
 	headStart = 80
-	// shopMinute is how long each later minute takes.
-	shopMinute = 2 * time.Second
+	// demoPace is how long each later minute takes.
+	demoPace = 2 * time.Second
 )
 
 // showBoard keeps a simulated shop at work until ctx ends.
@@ -47,10 +47,10 @@ func showBoard(ctx context.Context, out io.Writer, address string) error {
 			}
 		}
 		fmt.Fprintf(out, "The board is at http://%s\n\nSix simulated machines are at work, and a minute passes every %s. Complete a job, report\n"+
-			"a breakdown or add a rush order, and the shop goes on from there. Ctrl-C ends the demo.\n", cfg.HTTP, shopMinute)
+			"a breakdown or add a rush order, and the shop goes on from there. Ctrl-C ends the demo.\n", cfg.HTTP, demoPace)
 		for err == nil {
 			select {
-			case <-time.After(shopMinute):
+			case <-time.After(demoPace):
 				err = shop.Step(ctx)
 			case <-ctx.Done():
 				return nil
