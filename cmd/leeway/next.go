@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leeway-scheduling/leeway/events"
-	"github.com/leeway-scheduling/leeway/plan"
 )
 
 func init() { commands = append(commands, newNextCommand) }
@@ -37,7 +36,7 @@ MACHINE is a name or a token, and may be left out if the daemon has only one, or
 		if err != nil {
 			return err
 		}
-		if request.At, err = r.date(at, machine, plan.Date{}); err != nil {
+		if request.At, err = r.date(at, machine); err != nil {
 			return err
 		}
 		decision, err := call(r, r.Next, machine, request)

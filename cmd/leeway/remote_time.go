@@ -34,10 +34,10 @@ func (f *timeFlag) Set(text string) error {
 	return nil
 }
 
-// date resolves a TIME. A duration counts from now or, where that is absent, from
-// the machine's own present, which under the events clock is not the computer's.
-func (r *remote) date(f timeFlag, machine string, now plan.Date) (plan.Date, error) {
-	return r.dateBy(parseMoment, f, machine, now)
+// date resolves a TIME. A duration counts from the machine's own present, which
+// under the events clock is not the computer's.
+func (r *remote) date(f timeFlag, machine string) (plan.Date, error) {
+	return r.dateBy(parseMoment, f, machine, plan.Date{})
 }
 
 // A dateParser says what a day with no time of day is.
@@ -52,6 +52,7 @@ func parseMoment(text string, zone *time.Location, order orders.DateOrder) (plan
 	return start, err
 }
 
+// dateBy counts a duration from now, if that is given.
 func (r *remote) dateBy(parse dateParser, f timeFlag, machine string, now plan.Date) (plan.Date, error) {
 	if f == "" {
 		return plan.Date{}, nil

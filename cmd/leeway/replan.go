@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leeway-scheduling/leeway/events"
-	"github.com/leeway-scheduling/leeway/plan"
 )
 
 func init() { commands = append(commands, newReplanCommand) }
@@ -26,7 +25,7 @@ MACHINE is a name or a token, and may be left out if the daemon has only one, or
 			return err
 		}
 		var request events.ReplanRequest
-		if request.At, err = r.date(at, machine, plan.Date{}); err != nil {
+		if request.At, err = r.date(at, machine); err != nil {
 			return err
 		}
 		status, err := call(r, r.Replan, machine, request)

@@ -179,7 +179,7 @@ func (f *eventForm) readColumns() (err error) {
 }
 
 func (f *eventForm) resolveTimes(r *remote, machine string) (err error) {
-	if f.event.At, err = r.date(f.at, machine, plan.Date{}); err != nil {
+	if f.event.At, err = r.date(f.at, machine); err != nil {
 		return err
 	}
 	for _, field := range f.dates {

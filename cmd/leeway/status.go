@@ -36,7 +36,7 @@ MACHINE is a name or a token.`,
 			return err
 		}
 		var request events.StatusRequest
-		if request.At, err = r.date(at, machine, plan.Date{}); err != nil {
+		if request.At, err = r.date(at, machine); err != nil {
 			return err
 		}
 		status, err := call(r, r.Status, machine, request)

@@ -68,11 +68,17 @@ func judge(t table, l *layout, options Options, found *findings) *notation {
 	return n
 }
 
+// orderEvidence is what a file's dates say of whether the day or the month comes first.
+type orderEvidence struct {
+	dayFirst, monthFirst, either, yearFirst sighting
+	// These go by the separator: 3/15/2027 says nothing of 03.04.2027, which another hand wrote.
+	provenWith [256]bool
+	eitherWith [256]sighting
+}
+
 func (n *notation) judgeDates(t table, l *layout, found *findings) {
-	var numbers, dates, dayFirst, monthFirst, either, yearFirst sighting
-	// 3/15/2027 says nothing of 03.04.2027, which another hand wrote.
-	var provenWith [256]bool
-	var eitherWith [256]sighting
+	var numbers, dates sighting
+	var e orderEvidence
 	for i := range t.rows {
 		r := &t.rows[i]
 		for c := releaseColumn; c.holdsDate(); c++ {
@@ -92,18 +98,18 @@ func (n *notation) judgeDates(t table, l *layout, found *findings) {
 			if l.headers[l.at[c]].order != "" {
 				continue
 			}
-			provenWith[d.gap] = provenWith[d.gap] || d.provenOrder() != ""
+			e.provenWith[d.gap] = e.provenWith[d.gap] || d.provenOrder() != ""
 			if d.mayStartWithYear() {
-				yearFirst.see(r, c, text)
+				e.yearFirst.see(r, c, text)
 			}
 			switch proven := d.provenOrder(); {
 			case proven == DayFirst:
-				dayFirst.see(r, c, text)
+				e.dayFirst.see(r, c, text)
 			case proven == MonthFirst:
-				monthFirst.see(r, c, text)
+				e.monthFirst.see(r, c, text)
 			case d.needsOrder() && d.first <= 12:
-				either.see(r, c, text)
-				eitherWith[d.gap].see(r, c, text)
+				e.either.see(r, c, text)
+				e.eitherWith[d.gap].see(r, c, text)
 			}
 		}
 	}
@@ -111,24 +117,28 @@ func (n *notation) judgeDates(t table, l *layout, found *findings) {
 	if dates.count > 0 && dates.count >= numbers.count {
 		n.dated, n.example = true, dates
 	}
-	n.dayOrMonthFirst = dayFirst.count+monthFirst.count+either.count > 0
+	n.settleOrder(&e, l, found)
+}
+
+func (n *notation) settleOrder(e *orderEvidence, l *layout, found *findings) {
+	n.dayOrMonthFirst = e.dayFirst.count+e.monthFirst.count+e.either.count > 0
 	var unsettled sighting
-	for gap, dates := range eitherWith {
-		if !provenWith[gap] {
+	for gap, dates := range e.eitherWith {
+		if !e.provenWith[gap] {
 			unsettled = cmp.Or(unsettled, dates)
 		}
 	}
 	switch {
 	case n.DateOrder != "":
-	case yearFirst.count > 0 && yearFirst.count == dayFirst.count+monthFirst.count+either.count:
-		yearFirst.report(l, found, "the day or the year may come first: pass --date-order dmy, or write years with four digits")
+	case e.yearFirst.count > 0 && e.yearFirst.count == e.dayFirst.count+e.monthFirst.count+e.either.count:
+		e.yearFirst.report(l, found, "the day or the year may come first: pass --date-order dmy, or write years with four digits")
 		n.DateOrder = DayFirst
 	default:
 		if unsettled.count > 0 {
 			unsettled.report(l, found, errDateOrder.Error())
 		}
 		// Even a doubtful order serves to find the file's other faults.
-		if n.DateOrder = DayFirst; monthFirst.count > dayFirst.count {
+		if n.DateOrder = DayFirst; e.monthFirst.count > e.dayFirst.count {
 			n.DateOrder = MonthFirst
 		}
 	}
