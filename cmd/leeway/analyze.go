@@ -27,8 +27,8 @@ dues alone leaves in the running, among them an optimal one for the worst case.
 Give each job's best and worst lateness with the sequences that cause them, bounds
 on the optimum, and the windows that overlap. FILE is CSV, xlsx or JSON, or - for
 standard input.`,
-		Example: `  leeway analyze examples/orders.csv --svg orders.svg
-  leeway analyze examples/orders.csv --list --limit 20`,
+		Example: `  leeway analyze orders.csv --svg orders.svg
+  leeway analyze orders.csv --list --limit 20`,
 		Args: output.check,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			file, err := readShop(cmd, args[0], output)

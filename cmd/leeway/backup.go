@@ -18,9 +18,9 @@ func newBackupCommand() *cobra.Command {
 	return storeCommand(&cobra.Command{
 		Use:   "backup FILE",
 		Short: "Write the store to a file, also while it serves",
-		Long: `Copy the store in the data directory, or on the server that --nats names, verify
-the copy, and write it to FILE, which must not exist. The daemon may go on serving.
-The copy is made beside FILE, and needs as much room there as the store takes.`,
+		Long: `Copy the store in the data directory, or on the external server that --nats names,
+verify the copy, and write it to FILE, which must not exist. The daemon may go on
+serving. The copy is made beside FILE, and needs as much room there as the store takes.`,
 		Example: "  leeway backup --data /var/lib/leeway monday.tar.gz",
 		Args:    cobra.ExactArgs(1),
 	}, "Backed up", dispatcher.Backup)

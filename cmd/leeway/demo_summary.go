@@ -44,7 +44,7 @@ func (s *story) sumUp(ctx context.Context) error {
 		s.page.table(missed)
 	}
 	s.page.line(plainStyle, "")
-	s.page.line(faintStyle, "Try next: leeway plan examples/orders.csv")
+	s.page.line(faintStyle, "Try next: leeway demo --board, or leeway plan FILE with your own orders")
 	return nil
 }
 

@@ -43,10 +43,10 @@ standard input.
 
 Ctrl-C ends the search and prints the best plan so far. If a target is not met,
 the plan is made for the best lateness found, and the exit code is 1.`,
-		Example: `  leeway plan examples/orders.csv --svg plan.svg
-  leeway plan examples/orders.csv --target on-time --json
-  leeway plan examples/orders.csv --tradeoff
-  leeway plan examples/export.csv --config examples/leeway.yaml --out promises.csv
+		Example: `  leeway plan orders.csv --svg plan.svg
+  leeway plan orders.csv --target on-time --json
+  leeway plan orders.csv --tradeoff
+  leeway plan export.xlsx --config plant.yaml --out promises.csv
   leeway plan export.csv --column due="Ship By" --timezone Europe/Berlin`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			return errors.Join(output.check(cmd, args), search.check(cmd))

@@ -14,7 +14,7 @@ func newRestoreCommand() *cobra.Command {
 		Use:   "restore FILE",
 		Short: "Make a new store from a backup",
 		Long: `Verify the backup in FILE, and make it the store of the data directory, or of the
-server that --nats names. A store that is there already is never replaced.
+external server that --nats names. A store that is there already is never replaced.
 
 What happened after the backup is forgotten: report the jobs that have run since,
 before the controllers ask for more.`,

@@ -28,10 +28,16 @@ func newRoot() *cobra.Command {
 		Short: "Tell each machine which job to run next, with a promise",
 		Long: `Leeway tells each machine which job to run next, with a promise: whichever job
 on its menu the shop picks, every job ends by its promised time, as long as dates
-and durations stay inside their windows.`,
+and durations stay inside their windows.
+
+Orders come as CSV, xlsx or JSON, with a row for each job. The least is an id,
+a processing time and a due, as a date or in minutes from now:
+
+  id,machine,processing,due
+  WO-1,lathe,45m,120`,
 		Example: `  leeway demo
-  leeway plan examples/orders.csv
-  leeway serve examples/orders.csv`,
+  leeway plan orders.csv
+  leeway serve orders.csv`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -44,6 +50,25 @@ and durations stay inside their windows.`,
 	return root
 }
 
+// addCompletion adds Cobra's completion commands, which come without examples.
+func addCompletion(root *cobra.Command, args ...string) {
+	root.InitDefaultCompletionCmd(args...)
+	examples := map[string]string{
+		"bash":       "  source <(leeway completion bash)",
+		"zsh":        "  source <(leeway completion zsh)",
+		"fish":       "  leeway completion fish | source",
+		"powershell": "  leeway completion powershell | Out-String | Invoke-Expression",
+	}
+	for _, cmd := range root.Commands() {
+		if cmd.Name() == "completion" {
+			cmd.Example = examples["bash"]
+			for _, shell := range cmd.Commands() {
+				shell.Example = examples[shell.Name()]
+			}
+		}
+	}
+}
+
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRoot()
@@ -51,7 +76,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	root.InitDefaultCompletionCmd(args...)
+	addCompletion(root, args...)
 	started := false
 	onStart(root, func() { started = true })
 

@@ -78,7 +78,9 @@ func TestOnlyRefusalsOfTheInputAreBadInput(t *testing.T) {
 }
 
 func TestEveryCommandHasAnExample(t *testing.T) {
-	for queue := []*cobra.Command{newRoot()}; len(queue) > 0; queue = append(queue[1:], queue[0].Commands()...) {
+	root := newRoot()
+	addCompletion(root)
+	for queue := []*cobra.Command{root}; len(queue) > 0; queue = append(queue[1:], queue[0].Commands()...) {
 		if cmd := queue[0]; cmd.Short == "" || !strings.Contains(cmd.Example, cmd.CommandPath()) {
 			t.Errorf("%s lacks a summary or an example", cmd.CommandPath())
 		}

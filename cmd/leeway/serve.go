@@ -14,6 +14,7 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve [FILE]",
 		Short: "Dispatch jobs to machines over NATS",
 		Long: `Run the dispatcher, with its own NATS server or on the one that --nats names.
+The board, the health checks and the metrics are at the --http address.
 
 FILE is loaded before any request is served. Everything is journalled before it
 is answered, so a restart goes on where the last run stopped, and loads FILE
@@ -21,7 +22,7 @@ again only if it has changed. SIGTERM or Ctrl-C stops it cleanly.
 
 Of the daemons of one group on one NATS server or cluster, one is active and the
 others stand by. See docs/cluster.md.`,
-		Example: `  leeway serve examples/orders.csv
+		Example: `  leeway serve orders.csv
   leeway serve --data /var/lib/leeway --target on-time
   leeway serve --nats nats://127.0.0.1:4222`,
 		Args: cobra.MaximumNArgs(1),

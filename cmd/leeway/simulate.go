@@ -17,8 +17,9 @@ import (
 func init() { commands = append(commands, newSimulateCommand) }
 
 const simulateHelp = `Play an orders file through many seeded scenarios, with releases and durations drawn from
-their windows, and compare Leeway with other ways to dispatch. FILE is CSV, or - for
-standard input. The same file, flags and seed give the same figures.
+their windows, and compare Leeway with other ways to dispatch. FILE is CSV, xlsx or JSON,
+or - for standard input. The same file, flags and seed give the same figures; for
+dated orders that takes --now.
 
 With --nats, the scenarios are also played by controllers against that daemon, on new
 machines whose names begin with --prefix. A daemon on the wall clock is played in real
@@ -37,9 +38,9 @@ func newSimulateCommand() *cobra.Command {
 		Use:   "simulate FILE",
 		Short: "Compare Leeway with a due-date list and others, on your orders",
 		Long:  simulateHelp,
-		Example: `  leeway simulate examples/orders.csv
-  leeway simulate examples/orders.csv --breakdowns 1 --breakdown-length 90m --overruns 0.1
-  leeway simulate examples/orders.csv --nats nats://127.0.0.1:4222 --speed 600`,
+		Example: `  leeway simulate orders.csv
+  leeway simulate orders.csv --breakdowns 1 --breakdown-length 90m --overruns 0.1
+  leeway simulate orders.csv --nats nats://127.0.0.1:4222 --speed 600`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			return errors.Join(new(reportFlags).check(cmd, args), s.check(cmd))
 		},
