@@ -189,5 +189,5 @@ func TestDiscovery(t *testing.T) {
 		subjects = append(subjects, endpoint.Subject)
 	}
 	want(t, "endpoints", fmt.Sprint(subjects),
-		"[leeway.next.* leeway.status.* leeway.replan.* leeway.load.* leeway.quote.* leeway.history.* leeway.ack.* leeway.machines]")
+		"[leeway.next.* leeway.status.* leeway.replan.* leeway.load.* leeway.quote.* leeway.history.* leeway.ack.* leeway.machines.main leeway.machines]")
 }

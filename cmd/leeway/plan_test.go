@@ -115,6 +115,7 @@ func TestJSONKeepsUsersText(t *testing.T) {
 func TestPlanText(t *testing.T) {
 	got := outputOf(t, "machine,id,release,processing,due\nsaw,旋盤,0,10,4\nsaw,1\u202e2,20,5,40", "plan -")
 	const want = `2 jobs on 1 machine. Times are in units of 1m.
+Read plain numbers in "processing" as minutes.
 
 saw: 2 jobs, 1 promised late, by up to 6
   Maximum lateness  6 in the worst case, proven optimal

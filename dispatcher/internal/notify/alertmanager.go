@@ -2,6 +2,8 @@ package notify
 
 import (
 	"context"
+	"errors"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,6 +26,9 @@ type alertmanager struct {
 
 // refreshesPerLife lets a few refreshes fail, as in a failover, before an alert lapses.
 const refreshesPerLife = 4
+
+// batchSize keeps a post under a proxy's usual limit.
+const batchSize = 25
 
 type postableAlert struct {
 	Labels      labels      `json:"labels"`
@@ -82,16 +87,18 @@ func (a *alertmanager) tick(ctx context.Context) error {
 			alerts = append(alerts, alert)
 		}
 	}
-	if err = a.send(ctx, alerts); err == nil {
+	for batch := range slices.Chunk(alerts, batchSize) {
+		if err = a.send(ctx, batch); err != nil {
+			break
+		}
+	}
+	if err == nil || errors.Is(err, errRefused) {
 		a.refreshAt = time.Now().Add(a.refresh)
 	}
 	return err
 }
 
 func (a *alertmanager) send(ctx context.Context, alerts []events.Alert) error {
-	if len(alerts) == 0 {
-		return nil
-	}
 	now := time.Now()
 	var body []postableAlert
 	for _, alert := range alerts {

@@ -129,6 +129,29 @@ func TestAFlappingAlertEndsOnceItIsCalm(t *testing.T) {
 		hears("1 firing critical", "1 resolved critical", "2 firing critical", "5 notice critical", "2 resolved critical")
 }
 
+func TestAcknowledgingAnOldAlertEndsNoNewerOne(t *testing.T) {
+	source := &kept{alerts: alerts("1 firing critical", "1 resolved critical", "2 firing critical", "1 resolved critical ack", "3 notice critical")}
+	g := deliver(t, source, Receiver{Least: events.Critical}, time.Hour)
+	g.hears("1 firing critical", "1 resolved critical", "2 firing critical", "3 notice critical")
+	if g.stop(); source.cursor.Load() < 4 {
+		t.Error("an end of alert 2 is being held back")
+	}
+}
+
+func TestARefusedRefreshHoldsUpNoAlert(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusRequestEntityTooLarge) }))
+	defer server.Close()
+	a := newAlertmanager(newPoster(Receiver{URL: server.URL}), &kept{firing: alerts("1 firing critical")}, events.Critical, time.Hour)
+	for range refusalsToBelieve {
+		if a.wake().After(time.Now()) || a.tick(t.Context()) == nil {
+			t.Fatal("the refresh was given up too soon")
+		}
+	}
+	if !a.wake().After(time.Now()) {
+		t.Error("the refresh is still first in line")
+	}
+}
+
 func TestWhatIsHeldBackOutlastsARestart(t *testing.T) {
 	source := &kept{alerts: flapping}
 	first := deliver(t, source, Receiver{Least: events.Critical}, time.Hour)

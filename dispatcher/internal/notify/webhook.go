@@ -24,6 +24,7 @@ type webhook struct {
 // A story is what the webhook has heard of one topic.
 type story struct {
 	told     events.Alert
+	latest   string    // the id that fired last, told or not
 	resolved time.Time // when the topic last resolved; zero while it fires
 	flapping bool
 	// heldFrom is the sequence of the first alert held back, or zero. After a restart
@@ -65,13 +66,13 @@ func (w *webhook) fire(ctx context.Context, s *story, alert events.Alert) error 
 		}
 		s.flapping, s.told = s.flapping || s.told.State == events.Resolved, alert
 	}
-	s.resolved = time.Time{}
+	s.latest, s.resolved = alert.ID, time.Time{}
 	return nil
 }
 
 func (w *webhook) resolve(ctx context.Context, s *story, seq uint64, alert events.Alert) error {
 	switch {
-	case !s.resolved.IsZero() || s.told.State == events.Firing && alert.ID != s.told.ID && !s.flapping:
+	case !s.resolved.IsZero() || s.latest != "" && alert.ID != s.latest:
 		return nil // an old alert that has only been acknowledged
 	case s.flapping:
 		if s.heldFrom == 0 {

@@ -139,7 +139,7 @@ func inspect(ctx context.Context, dir string) (found Inventory, err error) {
 // those are sent again.
 func (s *Store) dropAlertsAhead(ctx context.Context) error {
 	journal, err := s.journal.state(ctx)
-	if err != nil {
+	if err != nil || journal.LastTime.Before(journal.FirstTime) { // a clock that had lost the date
 		return err
 	}
 	for {

@@ -145,14 +145,23 @@ func (s stream) firstSince(ctx context.Context, t time.Time) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if state.Msgs == 0 || state.LastTime.Before(t) {
+	if state.Msgs == 0 {
 		return state.LastSeq + 1, nil
 	}
-	message, err := s.get(ctx, query{Since: t, NextFor: ">"})
-	if message == nil {
+	bound := state.LastSeq + 1
+	if !state.LastTime.Before(t) {
+		message, err := s.get(ctx, query{Since: t, NextFor: ">"})
+		if message == nil {
+			return state.FirstSeq, err
+		}
+		bound = message.Seq
+	}
+	// A message stamped by a clock that had lost the date makes nothing before it old.
+	before, err := s.get(ctx, query{Seq: max(bound-1, 1)})
+	if err != nil || before != nil && before.Stored.Before(state.FirstTime) {
 		return state.FirstSeq, err
 	}
-	return message.Seq, nil
+	return bound, nil
 }
 
 // dropBefore purges what precedes a sequence, on one subject or on all.

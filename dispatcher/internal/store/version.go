@@ -20,7 +20,7 @@ func (s *Store) checkServer() error {
 	}
 	err := checkVersion(s.conn.ConnectedServerVersion())
 	if s.conn.ConnectedServerName() == embeddedName {
-		err = errors.New("is embedded in another leeway serve, which dispatches alone: daemons that stand in for each other need a NATS server of their own")
+		err = errors.New("is embedded in another leeway serve, which dispatches alone: reach its store with --data, and give daemons that stand in for each other a NATS server of their own")
 	}
 	if err != nil {
 		return fmt.Errorf("the NATS server at %s %w", s.PublicURL(), err)
