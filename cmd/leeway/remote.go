@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -81,6 +82,9 @@ func (r *remote) connect() error {
 		nats.Name("leeway "+r.cmd.Name()), nats.ErrorHandler(r.noteRefusal), nats.Timeout(greetingTimeout))...)
 	if errors.Is(err, nats.ErrAuthorization) {
 		return fmt.Errorf("the server at %s refused the login: check --user, and LEEWAY_PASSWORD or --password-file", shown)
+	}
+	if _, unknown := errors.AsType[x509.UnknownAuthorityError](err); unknown {
+		return fmt.Errorf("the certificate of %s is from an unknown authority: name that authority's with --tls-ca", shown)
 	}
 	const advice = `Start one with "leeway serve", or say where it is with --nats URL.`
 	if errors.Is(err, nats.ErrNoServers) {

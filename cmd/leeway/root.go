@@ -50,25 +50,6 @@ a processing time and a due, as a date or in minutes from now:
 	return root
 }
 
-// addCompletion adds Cobra's completion commands, which come without examples.
-func addCompletion(root *cobra.Command, args ...string) {
-	root.InitDefaultCompletionCmd(args...)
-	examples := map[string]string{
-		"bash":       "  source <(leeway completion bash)",
-		"zsh":        "  source <(leeway completion zsh)",
-		"fish":       "  leeway completion fish | source",
-		"powershell": "  leeway completion powershell | Out-String | Invoke-Expression",
-	}
-	for _, cmd := range root.Commands() {
-		if cmd.Name() == "completion" {
-			cmd.Example = examples["bash"]
-			for _, shell := range cmd.Commands() {
-				shell.Example = examples[shell.Name()]
-			}
-		}
-	}
-}
-
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRoot()

@@ -62,7 +62,8 @@ func newSendCommand() *cobra.Command {
 		Example: `  leeway send lathe release WO-7
   leeway send lathe down --until 45m
   leeway send lathe add RUSH-1 --processing 20m --due 2h --attribute customer=Acme`,
-		Args: cobra.RangeArgs(2, 3),
+		Args:              cobra.RangeArgs(2, 3),
+		ValidArgsFunction: completeEvent,
 	}
 	form := newEventForm(cmd.Flags())
 	return clientCommand(cmd, func(r *remote, args []string) error {
