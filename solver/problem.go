@@ -71,9 +71,9 @@ type Problem struct {
 // Latenesses and promises reach past the dates by as much as all the work. These
 // limits admit every one that a plan can hold, and let no sum overflow.
 const (
-	maxProcessing = 4 * plan.MaxDuration // with room for a setup and a handover
-	maxTarget     = 1 << 58
-	maxPromise    = 1 << 59
+	maxProcessing           = 4 * plan.MaxDuration // with room for a setup and a handover
+	maxTarget     plan.Time = 1 << 58
+	maxPromise    plan.Time = 1 << 59
 )
 
 func (p Problem) validate() error {
