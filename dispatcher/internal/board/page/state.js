@@ -91,7 +91,7 @@ export async function request(path, options) {
     throw new Error("No answer came, so this may or may not have taken effect. Check before you try again.");
   }
   if (response.ok) return body;
-  if (response.status === 401) change({ visitor: null, floor: null, machine: null, alerts: null, dialog: null, lost: false });
+  if (response.status === 401) change({ visitor: null, floor: null, machine: null, alerts: null, dialog: null, lost: false, busy: false });
   throw Object.assign(new Error(body.error.message), { status: response.status });
 }
 
