@@ -49,7 +49,7 @@ func inOwner(s *shop, token string, work func(*owner) error) error {
 
 func TestPanicFailsItsCallAndUndoesItsStep(t *testing.T) {
 	s := openShop(t)
-	waitUntil(t, "the plan is in", func() bool { return !s.ownersAfter("")[0].summary.Load().Planning })
+	waitUntil(t, "the plan is in", func() bool { return inOwner(s, "m", func(o *owner) error { return o.settled(true) }) == nil })
 	err := inOwner(s, "m", func(o *owner) error {
 		must(o.machine.Next(time.Now(), events.NextRequest{}, true))
 		panic("boom")
