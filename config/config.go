@@ -5,13 +5,13 @@ package config
 
 import (
 	"fmt"
-	"strings"
 	"time"
 	_ "time/tzdata" // Shop computers and containers often have no zone data.
 
 	"github.com/rs/zerolog"
 
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 	"github.com/leeway-scheduling/leeway/plan/orders"
 	"github.com/leeway-scheduling/leeway/solver"
 )
@@ -145,12 +145,5 @@ func Default() Config {
 
 // UnitText spells the unit exactly and briefly: "1m", not "1m0s".
 func (c Config) UnitText() string {
-	text := c.Unit.String()
-	if strings.HasSuffix(text, "m0s") {
-		text = strings.TrimSuffix(text, "0s")
-	}
-	if strings.HasSuffix(text, "h0m") {
-		text = strings.TrimSuffix(text, "0m")
-	}
-	return text
+	return calendar.SpellUnit(c.Unit)
 }

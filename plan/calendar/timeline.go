@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/leeway-scheduling/leeway/plan"
@@ -166,4 +167,16 @@ func spellPair(sixtieths plan.Time, whole, part string) string {
 	default:
 		return fmt.Sprintf("%d%s%d%s", sixtieths/60, whole, sixtieths%60, part)
 	}
+}
+
+// SpellUnit writes "1m" where time.Duration would write "1m0s".
+func SpellUnit(unit time.Duration) string {
+	text := unit.String()
+	if unit%time.Minute == 0 {
+		text = strings.TrimSuffix(text, "0s")
+	}
+	if unit%time.Hour == 0 {
+		text = strings.TrimSuffix(text, "0m")
+	}
+	return text
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
 
 // A Change is the outcome of some inputs: the new value of whatever they changed.
@@ -182,7 +183,7 @@ func (m *Machine) checkSettings(stored state) error {
 	}
 	if unit := time.Duration(stored.UnitMillis) * time.Millisecond; unit != m.settings.Unit {
 		return fmt.Errorf("machine %s is stored with the unit %s, not %s: restore the unit, or use a new data directory",
-			stored.Name, spellUnit(unit), spellUnit(m.settings.Unit))
+			stored.Name, calendar.SpellUnit(unit), calendar.SpellUnit(m.settings.Unit))
 	}
 	if stored.EventClock != m.settings.EventClock {
 		clock := "wall"

@@ -3,7 +3,6 @@ package machine
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/leeway-scheduling/leeway/events"
@@ -168,16 +167,4 @@ func (m *Machine) reportClock(event events.Event) {
 		Explanation: fmt.Sprintf("A %s event was dated %s, which is implausible. It counts from when it was received. Check the sender's clock.",
 			event.Type, event.At),
 	})
-}
-
-// spellUnit writes "1m" where time.Duration would write "1m0s".
-func spellUnit(unit time.Duration) string {
-	text := unit.String()
-	if unit%time.Minute == 0 {
-		text = strings.TrimSuffix(text, "0s")
-	}
-	if unit%time.Hour == 0 {
-		text = strings.TrimSuffix(text, "0m")
-	}
-	return text
 }

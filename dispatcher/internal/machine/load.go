@@ -12,6 +12,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
 
 const (
@@ -82,7 +83,7 @@ func digest[V plan.Columns | events.Rows | *storedCalendar](value V) string {
 // checkLoad checks the request as a whole, and reports whether its rows have dates.
 func (m *Machine) checkLoad(request events.LoadRequest) (dated bool, err error) {
 	if unit, err := time.ParseDuration(request.Unit); request.Unit != "" && (err != nil || unit != m.settings.Unit) {
-		return false, events.Errorf(events.BadRequest, "the rows count in %.40q, but the machine's unit is %s", request.Unit, spellUnit(m.settings.Unit))
+		return false, events.Errorf(events.BadRequest, "the rows count in %.40q, but the machine's unit is %s", request.Unit, calendar.SpellUnit(m.settings.Unit))
 	}
 	if request.Name != "" && events.Token(request.Name) != m.token {
 		return false, events.Errorf(events.BadRequest, "the token of %q is %q, not %q", request.Name, events.Token(request.Name), m.token)

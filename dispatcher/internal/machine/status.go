@@ -7,6 +7,7 @@ import (
 
 	"github.com/leeway-scheduling/leeway/events"
 	"github.com/leeway-scheduling/leeway/plan"
+	"github.com/leeway-scheduling/leeway/plan/calendar"
 )
 
 const listedAlerts = 100
@@ -50,7 +51,7 @@ func (m *Machine) Status(wall time.Time, request events.StatusRequest, patient b
 // Summary is the status without its jobs, as of the last input.
 func (m *Machine) Summary() events.Status {
 	status := events.Status{
-		Machine: m.token, Name: m.Name, At: m.present(), Unit: spellUnit(m.settings.Unit),
+		Machine: m.token, Name: m.Name, At: m.present(), Unit: calendar.SpellUnit(m.settings.Unit),
 		Plan: max(m.Plans, 1), Planning: m.Replanning.Pending, Guarantee: events.Holds,
 		WorkingTime: m.Calendar != "", Next: m.next(),
 		Running: m.Run.Job, Down: m.Outage.Down, DownUntil: m.downUntil(), OpenJobs: len(m.open), MenuSize: m.decision.MenuSize,

@@ -50,18 +50,12 @@ type Leases struct {
 
 // Leases opens the bucket for a daemon of the group.
 func (s *Store) Leases(ctx context.Context, group config.Group) (*Leases, error) {
-	host, _ := os.Hostname() // only for people to read
-	l := &Leases{js: s.js, own: Group{Group: group, Holder: fmt.Sprintf("%s/%d/%.8s", host, os.Getpid(), rand.Text())}}
-	err := s.onceFormed(ctx, func(ctx context.Context) (err error) {
-		if l.bucket, err = s.js.KeyValue(ctx, leaseBucket); errors.Is(err, jetstream.ErrBucketNotFound) {
-			l.bucket, err = s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: leaseBucket, TTL: groupMemory, Replicas: s.Replicas()})
-		}
-		return err
-	})
+	bucket, err := s.openBucket(ctx, leaseBucket, groupMemory)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open the bucket %s: %w", leaseBucket, err)
+		return nil, err
 	}
-	return l, nil
+	host, _ := os.Hostname() // only for people to read
+	return &Leases{bucket: bucket, js: s.js, own: Group{Group: group, Holder: fmt.Sprintf("%s/%d/%.8s", host, os.Getpid(), rand.Text())}}, nil
 }
 
 // read returns the zero Group if there is no such key.

@@ -21,17 +21,11 @@ type Receivers struct {
 
 // Receivers opens the places of a group's receivers.
 func (s *Store) Receivers(ctx context.Context, group string) (*Receivers, error) {
-	r := &Receivers{store: s, group: group}
-	err := s.onceFormed(ctx, func(ctx context.Context) (err error) {
-		if r.bucket, err = s.js.KeyValue(ctx, receiverBucket); errors.Is(err, jetstream.ErrBucketNotFound) {
-			r.bucket, err = s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: receiverBucket, Replicas: s.Replicas()})
-		}
-		return err
-	})
+	bucket, err := s.openBucket(ctx, receiverBucket, 0)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open the bucket %s: %w", receiverBucket, err)
+		return nil, err
 	}
-	return r, nil
+	return &Receivers{store: s, bucket: bucket, group: group}, nil
 }
 
 // Cursor returns the sequence of the last alert that the receiver is done with. A

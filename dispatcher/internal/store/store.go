@@ -80,6 +80,21 @@ func (s *Store) openStreams(ctx context.Context) (err error) {
 	return err
 }
 
+// openBucket creates the bucket if it is missing. A ttl of zero keeps keys for good.
+func (s *Store) openBucket(ctx context.Context, name string, ttl time.Duration) (jetstream.KeyValue, error) {
+	var bucket jetstream.KeyValue
+	err := s.onceFormed(ctx, func(ctx context.Context) (err error) {
+		if bucket, err = s.js.KeyValue(ctx, name); errors.Is(err, jetstream.ErrBucketNotFound) {
+			bucket, err = s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name, TTL: ttl, Replicas: s.Replicas()})
+		}
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the bucket %s: %w", name, err)
+	}
+	return bucket, nil
+}
+
 // Conn returns the connection, for requests and for messages that are not kept.
 func (s *Store) Conn() *nats.Conn { return s.conn }
 
